@@ -1,0 +1,30 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/.ready
+
+.PHONY: book test lint lab setup
+
+book: $(READY)
+	$(BIN)/popkit build
+
+test: $(READY)
+	$(BIN)/pytest
+
+# The pages' cells are checked as notebooks.
+lint: $(READY)
+	$(BIN)/popkit lab --write-only _build/lint
+	$(BIN)/ruff check . _build/lint/*.ipynb
+	$(BIN)/ruff format --check --exclude '*.md' .
+	$(BIN)/mypy
+
+lab: $(READY)
+	$(BIN)/popkit lab
+
+setup: $(READY)
+
+$(READY): requirements.lock pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit("popkit needs Python 3.11 or later; try make PYTHON=python3.11" if sys.version_info < (3, 11) else 0)'
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --no-deps --requirement requirements.lock
+	$(BIN)/python -m pip install --no-deps --editable .
+	touch $@

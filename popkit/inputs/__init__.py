@@ -1,0 +1,1 @@
+"""Bundled data sets and readers of users' files."""

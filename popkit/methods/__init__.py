@@ -1,0 +1,1 @@
+"""The mathematics, by concept: no files, no charts, no notebooks."""

@@ -1,0 +1,1 @@
+"""The machinery of the book: pages, the notebook runner, the ledger and the build."""

@@ -1,0 +1,113 @@
+"""Figures, tables and sentences as notebook outputs, for JupyterLab and for static pages."""
+
+import json
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from html import escape
+from typing import Any
+
+import pandas as pd
+from IPython.display import display
+
+from popkit.views.theme import flat, specification
+
+STATIC_VARIABLE = "POPKIT_STATIC"
+VEGA_LITE = "application/vnd.vegalite.v5+json"
+LAB_WIDTH = 640
+
+
+@dataclass
+class Output:
+    """One notebook output. `results` rides in its metadata, where the runner finds it."""
+
+    data: dict[str, Any]
+    results: dict[str, Any] = field(default_factory=dict)
+
+    def _repr_mimebundle_(self, **_: object) -> tuple[dict[str, Any], dict[str, Any]]:
+        return self.data, {"popkit": self.results} if self.results else {}
+
+
+def is_static() -> bool:
+    """Whether outputs are bound for a page that has no kernel behind it."""
+    return os.environ.get(STATIC_VARIABLE) == "1"
+
+
+def say(markdown: str) -> None:
+    """Show prose. A page's paragraphs that hold computed numbers become calls of this."""
+    display(Output({"text/markdown": markdown}))
+
+
+def show(*charts: Any, caption: str) -> None:
+    """Show Altair charts as one figure. The caption is also the text alternative."""
+    if is_static():
+        display(Output({"text/html": figure_html(charts, caption)}))
+        return
+    for chart in charts:
+        display(Output({VEGA_LITE: specification(chart, LAB_WIDTH), "text/plain": caption}))
+    display(Output({"text/html": f"<p><em>{escape(caption)}</em></p>"}))
+
+
+def table(
+    frame: pd.DataFrame,
+    caption: str,
+    *,
+    formats: str | Mapping[Any, str] = ",.4g",
+    name: str | None = None,
+) -> None:
+    """Show a table formatted for reading. With a `name`, `popkit run` saves it as `name.csv`."""
+    results = {"table": name, "csv": flat(frame).to_csv(index=False)} if name else {}
+    display(Output({"text/html": table_html(frame, caption, formats)}, results))
+
+
+def figure_html(
+    charts: Sequence[Any], caption: str, control: Mapping[str, Any] | None = None
+) -> str:
+    """The markup that `figures.js` brings to life."""
+    payload = {"specs": [specification(chart) for chart in charts], "control": control}
+    # Escaping "<" keeps any text in the data from closing the script element.
+    text = json.dumps(payload, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
+    return (
+        f'<figure class="pk-figure"><script type="application/json">{text}</script>'
+        f"<figcaption>{escape(caption)}</figcaption></figure>"
+    )
+
+
+def table_html(
+    frame: pd.DataFrame, caption: str, formats: str | Mapping[Any, str] = ",.4g"
+) -> str:
+    """A captioned table that scrolls sideways on a narrow screen. All text is escaped."""
+    cells = {}
+    for name, column in (frame.reset_index() if any(frame.index.names) else frame).items():
+        if name not in frame.columns:
+            style = ""
+        else:
+            style = formats if isinstance(formats, str) else formats.get(name, ",.4g")
+        cells[str(name)] = [_cell(value, style) for value in column]
+    head = "".join(
+        ('<th class="pk-number">' if any("pk-number" in cell for cell in column) else "<th>")
+        + f"{escape(name[:1].upper() + name[1:] if len(name) > 3 else name)}</th>"
+        for name, column in cells.items()
+    )
+    body = "".join(f"<tr>{''.join(row)}</tr>" for row in zip(*cells.values(), strict=True))
+    return framed_table(head, body, caption)
+
+
+def framed_table(head: str, body: str, caption: str) -> str:
+    """Wrap ready-made header cells and rows."""
+    return (
+        f'<div class="pk-table"><p class="pk-caption">{escape(caption)}</p><div tabindex="0">'
+        f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div></div>"
+    )
+
+
+def _cell(value: Any, style: str) -> str:
+    if pd.isna(value):
+        return '<td class="pk-number">–</td>'
+    if pd.api.types.is_bool(value):
+        return f"<td>{'yes' if value else 'no'}</td>"
+    if not pd.api.types.is_number(value):
+        return f"<td>{escape(str(value))}</td>"
+    if style == ",.4g" and abs(value) >= 1000:
+        style = ",.0f"
+    return f'<td class="pk-number">{format(value, style).replace("-", "−")}</td>'

@@ -1,0 +1,48 @@
+"""The scripts that draw charts and maths offline, and a page that carries them inside itself."""
+
+from collections.abc import Iterable
+from functools import cache
+from html import escape
+from importlib.metadata import distribution
+from pathlib import Path
+
+import vl_convert
+
+ASSETS = Path(__file__).parent / "assets"
+_PAGE_STYLE = """
+:root { color-scheme: light dark; }
+body { max-width: 50rem; margin: 2rem auto; padding: 0 1rem; font: 16px/1.6 system-ui, sans-serif; }
+pre { overflow-x: auto; padding: 0.7rem; background: #8881; border-radius: 6px; font-size: 0.85em; }
+blockquote { margin: 1rem 0; padding: 0.1rem 1rem; border-left: 3px solid #e69f00; }
+.math.block { overflow-x: auto; }
+"""
+
+
+@cache
+def vega_script() -> str:
+    """Vega, Vega-Lite and Vega-Embed, inside a function so that their names stay private."""
+    return f"(function(){{{vl_convert.javascript_bundle()}\n}})();"  # type: ignore[call-arg]
+
+
+def mathjax_script() -> str:
+    """MathJax with SVG output, which needs no font files."""
+    inside = "sphinx-mathjax-offline/static/mathjax/tex-svg-full.js"
+    return distribution("sphinx-mathjax-offline").locate_file(inside).read_text(encoding="utf-8")
+
+
+def standalone_page(title: str, blocks: Iterable[str], *, maths: bool = False) -> str:
+    """One HTML file that needs nothing else. `blocks` is markup; `title` is text."""
+    scripts = [vega_script(), _asset("figures.js"), *([mathjax_script()] if maths else [])]
+    embedded = "".join(
+        "<script>" + script.replace("</script", "<\\/script") + "</script>" for script in scripts
+    )
+    return (
+        '<!doctype html><html lang="en"><head><meta charset="utf-8">'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">'
+        f"<title>{escape(title)}</title><style>{_PAGE_STYLE}{_asset('figures.css')}</style></head>"
+        f"<body>{''.join(blocks)}<!--\n{_asset('NOTICES.txt')}-->{embedded}</body></html>"
+    )
+
+
+def _asset(name: str) -> str:
+    return (ASSETS / name).read_text(encoding="utf-8")

@@ -1,0 +1,48 @@
+"""The look of every chart, and the Vega-Lite specification that carries it."""
+
+from typing import Any
+
+import altair as alt
+import pandas as pd
+
+# Okabe and Ito's colour-blind-safe colours, with a blue that also reads on a dark page.
+COLOURS = ["#2b83c6", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9", "#8c8c8c", "#b5a900"]
+# Text and observations take the page's own colour, so one chart serves both themes.
+INK = "currentColor"
+_FAINT = "rgba(128,128,128,0.2)"
+
+_CONFIG = {
+    "background": "transparent",
+    "font": "system-ui, sans-serif",
+    "view": {"stroke": None},
+    "range": {"category": COLOURS},
+    "mark": {"color": COLOURS[0]},
+    "text": {"color": INK},
+    "title": {"color": INK, "fontSize": 13, "fontWeight": 600, "anchor": "start"},
+    "axis": {
+        "labelColor": INK, "titleColor": INK, "labelFontSize": 12, "titleFontSize": 12,
+        "titleFontWeight": 500, "gridColor": _FAINT, "domainColor": "#999", "tickColor": "#999",
+        "labelLimit": 170,
+    },
+    "axisQuantitative": {"tickCount": 6},
+    "legend": {
+        "orient": "top", "title": None, "labelColor": INK, "titleColor": INK, "labelFontSize": 12,
+        "labelLimit": 260, "symbolOpacity": 1, "offset": 8, "columnPadding": 14,
+    },
+}
+
+
+def flat(frame: pd.DataFrame) -> pd.DataFrame:
+    """A frame as a chart sees it: a named index becomes a column, and names are text."""
+    return (frame.reset_index() if any(frame.index.names) else frame).rename(columns=str)
+
+
+def specification(chart: Any, width: int | str = "container") -> dict[str, Any]:
+    """The themed Vega-Lite specification of an Altair chart, with its data inside."""
+    with alt.data_transformers.enable("default", max_rows=None):
+        spec: dict[str, Any] = chart.to_dict(validate=False)
+    # Without a schema, JupyterLab's older Vega-Lite draws the chart without complaint.
+    spec.pop("$schema", None)
+    spec.setdefault("height", 290)
+    fit = {"type": "fit-x", "contains": "padding"}
+    return spec | {"config": _CONFIG, "width": width, "autosize": fit}
