@@ -31,6 +31,7 @@ sphinx:
     html_static_path: [book/_static]
     html_css_files: [book.css]
     html_copy_source: false
+    html_context: {default_mode: auto}
     # Summaries are fetched, which a page opened from a file may not do.
     html_show_search_summary: false
     html_theme_options:

@@ -1,0 +1,10 @@
+format: jb-book
+root: book/welcome
+parts:
+  - caption: Five papers
+    chapters:
+      - file: chapters/cohen-1986
+  - caption: The evidence
+    chapters:
+      - file: book/report
+      - file: book/scoreboard

@@ -54,5 +54,8 @@ def nearest_names(wanted: str, names: Iterable[str]) -> list[str]:
 
 
 def _shown(value: object) -> str:
-    return f"{float(value):g}" if isinstance(value, float) else (
-        repr(value) if isinstance(value, str) else str(value))
+    return (
+        f"{float(value):g}"
+        if isinstance(value, float)
+        else (repr(value) if isinstance(value, str) else str(value))
+    )

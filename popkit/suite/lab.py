@@ -36,9 +36,13 @@ def open_lab(folder: Path, options: Sequence[str]) -> int:
     write_whole(home / "kernels" / "python3" / "kernel.json", json.dumps(kernel))
     search_path = os.pathsep.join(filter(None, [str(home), os.environ.get("JUPYTER_PATH")]))
     command = [
-        sys.executable, "-m", "jupyterlab", f"--ServerApp.root_dir={folder.resolve()}",
+        sys.executable,
+        "-m",
+        "jupyterlab",
+        f"--ServerApp.root_dir={folder.resolve()}",
         "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
-        "--LabApp.news_url=None", *options,
+        "--LabApp.news_url=None",
+        *options,
     ]
     environment = os.environ | {"JUPYTER_PATH": search_path}
     if os.name == "posix":

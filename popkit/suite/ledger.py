@@ -63,7 +63,7 @@ class Ledger:
             for row in self.rows()
         )
 
-    def show_table(self, group: str, caption: str) -> None:
+    def show_table(self, group: str, caption: str, *, folded: bool = False) -> None:
         """Show a printed table, with our value under each of the paper's."""
         grid: dict[str, dict[str, str]] = {}
         for entry, row in self._group(group):
@@ -79,10 +79,10 @@ class Ledger:
             f"<tr><td>{escape(line)}</td>{''.join(cells.get(c, '<td></td>') for c in columns)}</tr>"
             for line, cells in grid.items()
         )
-        key = " Each cell has the printed value above ours; a shaded one does not match."
-        display(Output({"text/html": framed_table(head, body, caption + key)}))
+        key = "" if folded else " Each cell has print above ours; a shaded one does not match."
+        display(Output({"text/html": framed_table(head, body, caption + key, folded)}))
 
-    def show_list(self, *groups: str, caption: str) -> None:
+    def show_list(self, *groups: str, caption: str, folded: bool = True) -> None:
         """Show results from the paper's text, one to a line."""
         lines = [
             {
@@ -94,7 +94,7 @@ class Ledger:
             for group in groups
             for entry, row in self._group(group)
         ]
-        display(Output({"text/html": table_html(pd.DataFrame(lines), caption)}))
+        display(Output({"text/html": table_html(pd.DataFrame(lines), caption, folded=folded)}))
 
     def close(self) -> None:
         """Hand the rows to the runner, and fail the notebook if any row failed."""
@@ -121,10 +121,14 @@ class Ledger:
         else:
             verdict, note = entry["expected"], entry["note"]
         return {
-            "paper": self._chapter, "id": entry["id"], "source": entry["source"],
-            "printed": float(entry["printed"]), "computed": computed,
+            "paper": self._chapter,
+            "id": entry["id"],
+            "source": entry["source"],
+            "printed": float(entry["printed"]),
+            "computed": computed,
             "tolerance": float(entry["tolerance"]) if entry["tolerance"] else None,
-            "verdict": verdict, "note": note,
+            "verdict": verdict,
+            "note": note,
         }
 
 

@@ -107,5 +107,5 @@ def _prose_cell(prose: str) -> NotebookNode:
         "{" + piece + "}" if i % 2 else piece.replace("{", "{{").replace("}", "}}")
         for i, piece in enumerate(pieces)
     )
-    source = f'pk.say(rf"""{template}\n""")  # noqa: E501'
+    source = f'pk.say(rf"""{template}\n""")  # noqa: E501, RUF100'
     return v4.new_code_cell(source, metadata={"tags": ["prose", "remove-input"]})

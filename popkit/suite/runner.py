@@ -54,9 +54,15 @@ def execute(
         nbformat.write(notebook, source)
         try:
             papermill.execute_notebook(
-                source, result, parameters=dict(parameters or {}), kernel_name="python3",
-                kernel_manager_class=_OwnKernel, progress_bar=False,
-                request_save_on_cell_execute=False, autosave_cell_every=0, start_timeout=180,
+                source,
+                result,
+                parameters=dict(parameters or {}),
+                kernel_name="python3",
+                kernel_manager_class=_OwnKernel,
+                progress_bar=False,
+                request_save_on_cell_execute=False,
+                autosave_cell_every=0,
+                start_timeout=180,
             )
         except papermill.PapermillExecutionError as error:
             if error.ename == "InputError":
@@ -92,13 +98,17 @@ def execute_book(pages: Sequence[Page]) -> None:
         in_parallel(executed_page, batch, [page.name for page in batch])
 
 
-def in_parallel(work: Callable[[Any], Any], items: Sequence[Any], names: Sequence[str]) -> list[Any]:
+def in_parallel(
+    work: Callable[[Any], Any], items: Sequence[Any], names: Sequence[str]
+) -> list[Any]:
     """`work` on every item, one to a core, with progress on standard error."""
     if not items:
         return []
     console = Console(stderr=True, highlight=False, markup=False)
     columns = ("Executing", BarColumn(), MofNCompleteColumn(), TimeElapsedColumn())
-    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
+    with Progress(
+        *columns, console=console, transient=True, disable=not console.is_terminal
+    ) as bar:
         task = bar.add_task("", total=len(items))
 
         def attempt(item: Any, name: str) -> Any:

@@ -8,7 +8,9 @@ from collections.abc import Sequence
 from typing import Any
 
 import altair as alt
+import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from popkit.views.theme import COLOURS, INK, flat
 
@@ -36,11 +38,11 @@ def line_chart(
     palette = dict(zip(lines, COLOURS * 3, strict=False))
     spare = [INK, *COLOURS[len(lines) :]] if lines else COLOURS
     palette |= dict(zip(dots, spare * 3, strict=False))
-    plot = _Plot(frame, y_title, palette, span, log)
+    plot = _Plot(frame, y_title, palette, log=log, outlined=bool(lines))
     layers = [plot.series(lines).mark_line(strokeWidth=2)] if lines else []
     if dots:
         layers.append(plot.series(dots).mark_circle(size=30, opacity=0.85))
-    return alt.layer(*_level(reference), *layers, plot.hover(names))
+    return alt.layer(*layers, *_guides(reference, span), plot.hover(names))
 
 
 def fan_chart(
@@ -67,7 +69,7 @@ def fan_chart(
     palette |= {"Forecast": COLOURS[0]} if "point" in names else {}
     palette |= dict(zip(dict.fromkeys(labels.values()), COLOURS[1:] * 3, strict=False))
     palette |= {"Observed": INK} if "observed" in names else {}
-    plot = _Plot(frame, y_title, palette, span, False)
+    plot = _Plot(frame, y_title, palette)
     layers = [plot.band("lower", "upper", band)]
     if "outer lower" in names:
         layers.insert(0, plot.band("outer lower", "outer upper", outer_band))
@@ -82,7 +84,7 @@ def fan_chart(
         observed = plot.series(["observed"], {"observed": "Observed"})
         layers.append(observed.mark_circle(size=22, opacity=0.9))
     shown = [name for name in names if name not in paths]
-    return alt.layer(*_level(reference), *layers, plot.hover(shown))
+    return alt.layer(*layers, *_guides(reference, span), plot.hover(shown))
 
 
 def with_observed(forecast: pd.DataFrame, observed: pd.Series) -> pd.DataFrame:
@@ -111,7 +113,7 @@ def bar_chart(
         .transform_calculate(_order=f"indexof({json.dumps(names)}, datum._key)")
         .mark_bar()
         .encode(
-            alt.X("_value:Q", title=x_title, scale=_scale(span, zero=True)),
+            alt.X("_value:Q", title=x_title),
             alt.Y(field=category, type="nominal", title=None, sort=None),
             _colour("_key:N", dict(zip(names, COLOURS * 3, strict=False))),
             order="_order:Q",
@@ -125,14 +127,37 @@ def bar_chart(
     if not stacked:
         bars = bars.encode(yOffset=alt.YOffset("_key:N", sort=names))
     height = len(frame) * (28 if stacked else 14 + 12 * len(names))
-    return alt.layer(bars, *_level(reference, "x")).properties(height=height)
+    return alt.layer(bars, *_guides(reference, span, "x")).properties(height=height)
+
+
+def histogram(values: ArrayLike, x_title: str, *, bins: int = 30) -> alt.Chart:
+    """How often values fall in each of `bins` equal classes."""
+    counts, edges = np.histogram(np.asarray(values, dtype=float), bins)
+    classes = pd.DataFrame({"from": edges[:-1], "to": edges[1:], "count": counts})
+    ends = [alt.Tooltip(f"{end}:Q", format=",.4~r") for end in ("from", "to")]
+    return (
+        alt.Chart(classes, height=220)
+        .mark_bar()
+        .encode(
+            alt.X("from:Q", title=x_title, bin="binned", axis=alt.Axis(tickCount=6)),
+            alt.X2("to:Q"),
+            alt.Y("count:Q", title="Number of cases"),
+            tooltip=[*ends, alt.Tooltip("count:Q")],
+        )
+    )
 
 
 class _Plot:
     """The axes and colours that the layers of one chart share."""
 
     def __init__(
-        self, frame: pd.DataFrame, y_title: str, palette: dict[str, str], span: Span, log: bool
+        self,
+        frame: pd.DataFrame,
+        y_title: str,
+        palette: dict[str, str],
+        *,
+        log: bool = False,
+        outlined: bool = False,
     ) -> None:
         name = str(frame.index.name)
         whole = pd.api.types.is_integer_dtype(frame.index)
@@ -140,21 +165,23 @@ class _Plot:
         self.title = name[:1].upper() + name[1:]
         self.field = _field(name)
         x = alt.X(
-            field=self.field, type="quantitative", title=self.title, axis=axis,
+            field=self.field,
+            type="quantitative",
+            title=self.title,
+            axis=axis,
             scale=alt.Scale(zero=False, nice=False, padding=6),
         )
         self.base = alt.Chart(flat(frame)).encode(x)
-        self.y: dict[str, Any] = {"title": y_title, "scale": _scale(span, log=log)}
-        self.palette = palette
+        scale = alt.Scale(type="log", nice=False) if log else alt.Scale(zero=False)
+        self.y: dict[str, Any] = {"title": y_title, "scale": scale}
+        self.colour = _colour("_label:N", palette, outlined)
 
     def series(self, names: Sequence[str], labels: dict[str, str] | None = None) -> alt.Chart:
         label = f"{json.dumps(labels)}[datum._key]" if labels else "datum._key"
         return (
             _folded(self.base, names)
             .transform_calculate(_label=label)
-            .encode(
-                alt.Y("_value:Q", **self.y), _colour("_label:N", self.palette), detail="_key:N"
-            )
+            .encode(alt.Y("_value:Q", **self.y), self.colour, detail="_key:N")
         )
 
     def band(self, lower: str, upper: str, label: str) -> alt.Chart:
@@ -165,7 +192,7 @@ class _Plot:
             .encode(
                 alt.Y(f"{lower}:Q", **self.y),
                 alt.Y2(f"{upper}:Q"),
-                _colour("_label:N", self.palette),
+                self.colour,
             )
         )
 
@@ -199,21 +226,21 @@ def _folded(chart: alt.Chart, names: Sequence[str]) -> alt.Chart:
     )
 
 
-def _colour(field: str, palette: dict[str, str]) -> alt.Color:
+def _colour(field: str, palette: dict[str, str], outlined: bool = False) -> alt.Color:
     scale = alt.Scale(domain=list(palette), range=list(palette.values()))
-    legend = alt.Legend(symbolType="square", symbolStrokeWidth=0) if len(palette) > 1 else None
+    # A line's symbol has no fill, so a thick outline stands in for one.
+    symbol: dict[str, Any]
+    symbol = {"symbolSize": 25, "symbolStrokeWidth": 5} if outlined else {"symbolStrokeWidth": 0}
+    legend = alt.Legend(symbolType="square", **symbol) if len(palette) > 1 else None
     return alt.Color(field, scale=scale, legend=legend)
 
 
-def _scale(span: Span, *, log: bool = False, zero: bool = False) -> alt.Scale:
-    options: dict[str, Any] = {"type": "log", "nice": False} if log else {"zero": zero}
-    if span is not None:
-        options["domain"] = {"unionWith": [float(end) for end in span]}
-    return alt.Scale(**options)
-
-
-def _level(value: float | None, channel: str = "y") -> list[alt.Chart]:
-    if value is None:
-        return []
-    rule = alt.Chart({"values": [{}]}).mark_rule(color=INK, strokeDash=[2, 3], opacity=0.7)
-    return [rule.encode(**{channel: alt.datum(value)})]
+def _guides(reference: float | None, span: Span, channel: str = "y") -> list[alt.Chart]:
+    """A dashed rule at `reference`, and unseen ones that stretch the axis over `span`."""
+    levels = [(end, 0.0) for end in span or ()] + [(reference, 0.7)] * (reference is not None)
+    return [
+        alt.Chart({"values": [{"level": level}]})
+        .mark_rule(color=INK, strokeDash=[2, 3], opacity=opacity, aria=False)
+        .encode(**{channel: "level:Q"})
+        for level, opacity in levels
+    ]

@@ -54,10 +54,11 @@ def table(
     *,
     formats: str | Mapping[Any, str] = ",.4g",
     name: str | None = None,
+    folded: bool = False,
 ) -> None:
     """Show a table formatted for reading. With a `name`, `popkit run` saves it as `name.csv`."""
     results = {"table": name, "csv": flat(frame).to_csv(index=False)} if name else {}
-    display(Output({"text/html": table_html(frame, caption, formats)}, results))
+    display(Output({"text/html": table_html(frame, caption, formats, folded)}, results))
 
 
 def figure_html(
@@ -74,7 +75,10 @@ def figure_html(
 
 
 def table_html(
-    frame: pd.DataFrame, caption: str, formats: str | Mapping[Any, str] = ",.4g"
+    frame: pd.DataFrame,
+    caption: str,
+    formats: str | Mapping[Any, str] = ",.4g",
+    folded: bool = False,
 ) -> str:
     """A captioned table that scrolls sideways on a narrow screen. All text is escaped."""
     cells = {}
@@ -90,14 +94,16 @@ def table_html(
         for name, column in cells.items()
     )
     body = "".join(f"<tr>{''.join(row)}</tr>" for row in zip(*cells.values(), strict=True))
-    return framed_table(head, body, caption)
+    return framed_table(head, body, caption, folded)
 
 
-def framed_table(head: str, body: str, caption: str) -> str:
-    """Wrap ready-made header cells and rows."""
+def framed_table(head: str, body: str, caption: str, folded: bool = False) -> str:
+    """Wrap ready-made header cells and rows. A folded table opens when its caption is clicked."""
+    frame, title = ("details", "summary") if folded else ("div", "p")
     return (
-        f'<div class="pk-table"><p class="pk-caption">{escape(caption)}</p><div tabindex="0">'
-        f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div></div>"
+        f'<{frame} class="pk-table"><{title} class="pk-caption">{escape(caption)}</{title}>'
+        f'<div tabindex="0"><table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>'
+        f"</div></{frame}>"
     )
 
 

@@ -1,0 +1,53 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+
+@pytest.fixture(scope="session", autouse=True)
+def private_cache(tmp_path_factory):
+    """Tests never read or write the user's own cache."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("POPKIT_CACHE", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
+@pytest.fixture(scope="session")
+def validation():
+    """The folder of real files that may not be bundled."""
+    if not (folder := os.environ.get("POPKIT_VALIDATION_DATA")):
+        pytest.skip("POPKIT_VALIDATION_DATA is not set, so real downloads are not checked")
+    return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def popkit():
+    """Runs the command as a user would, and checks its exit code."""
+
+    def run(*args, expect=0, **options):
+        command = [sys.executable, "-m", "popkit", *map(str, args)]
+        result = subprocess.run(command, capture_output=True, encoding="utf-8", **options)
+        assert result.returncode == expect, result.stderr + result.stdout
+        assert "Traceback" not in result.stderr
+        return result
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def site(popkit, tmp_path_factory):
+    """The built book."""
+    folder = tmp_path_factory.mktemp("site")
+    popkit("build", "--out", folder)
+    return folder
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    report = yield
+    if report.skipped and os.environ.get("CI"):
+        report.outcome = "failed"
+        report.longrepr = f"In CI a skip fails. {report.longrepr[2]}"
+    return report
