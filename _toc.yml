@@ -4,6 +4,7 @@ parts:
   - caption: Five papers
     chapters:
       - file: chapters/cohen-1986
+      - file: chapters/alho-spencer-1997
   - caption: The evidence
     chapters:
       - file: book/report

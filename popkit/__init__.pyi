@@ -6,10 +6,15 @@ from .errors import (
     require_number as require_number,
 )
 from .inputs.bundled import (
+    alho_mortality_scales as alho_mortality_scales,
     country_total as country_total,
+    denmark as denmark,
+    printed_forecasts as printed_forecasts,
     sweden as sweden,
+    us_total as us_total,
     world_totals as world_totals,
 )
+from .inputs.forecast_files import open_forecast as open_forecast, save_forecast as save_forecast
 from .methods.arima import arima_forecast as arima_forecast
 from .methods.arrays import ONE_SIGMA as ONE_SIGMA, fitting_window as fitting_window
 from .methods.exponential import (
@@ -20,12 +25,45 @@ from .methods.exponential import (
     log_growth as log_growth,
     past_errors as past_errors,
 )
+from .methods.growth import (
+    GROWTH_MODELS as GROWTH_MODELS,
+    data_period_bias as data_period_bias,
+    forecast_growth as forecast_growth,
+    judgmental_sd as judgmental_sd,
+    naive_errors as naive_errors,
+)
+from .methods.life_table import LifeTable as LifeTable, survival_sd as survival_sd
+from .methods.paths import (
+    BROAD_AGES as BROAD_AGES,
+    bands as bands,
+    dependency_ratios as dependency_ratios,
+    headcount as headcount,
+)
+from .methods.projection import project as project
+from .methods.propagation import (
+    birth_errors as birth_errors,
+    propagate_errors as propagate_errors,
+    rogers_castro as rogers_castro,
+    sd_from_variants as sd_from_variants,
+    sd_of_sum as sd_of_sum,
+)
 from .methods.random_matrix import simulate_random_matrices as simulate_random_matrices
 from .methods.recommendation import (
     cohen_recommendation as cohen_recommendation,
     growth_over_spans as growth_over_spans,
 )
+from .methods.scaled_error import (
+    ScaledError as ScaledError,
+    ornstein_uhlenbeck_times as ornstein_uhlenbeck_times,
+    scales_from_sd as scales_from_sd,
+    simulate_ornstein_uhlenbeck as simulate_ornstein_uhlenbeck,
+)
 from .methods.totals import TOTAL_METHODS as TOTAL_METHODS, forecast_total as forecast_total
+from .methods.vitals import (
+    complete_years as complete_years,
+    life_expectancy as life_expectancy,
+    recent_rates as recent_rates,
+)
 from .suite.ledger import Ledger as Ledger
 from .suite.replication import (
     replication_results as replication_results,
@@ -40,3 +78,5 @@ from .views.charts import (
 )
 from .views.controls import Menu as Menu, Slider as Slider, Switch as Switch, explore as explore
 from .views.display import say as say, show as show, table as table
+
+__version__: str

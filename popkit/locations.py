@@ -40,10 +40,16 @@ def staged(destination: Path) -> Iterator[Path]:
                 shutil.copyfile(file, target)
 
 
-def write_whole(path: Path, text: str) -> None:
-    """Replace `path` in one step, so that nobody reads half a file."""
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yield a scratch file that replaces `path` in one step, so that nobody reads half a file."""
     path.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=path.parent) as scratch:
-        partial = Path(scratch, path.name)
-        partial.write_text(text, encoding="utf-8")
+        yield (partial := Path(scratch, path.name))
         partial.replace(path)
+
+
+def write_whole(path: Path, text: str) -> None:
+    """Replace `path` with `text` in one step."""
+    with replacing(path) as partial:
+        partial.write_text(text, encoding="utf-8")

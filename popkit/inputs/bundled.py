@@ -1,14 +1,30 @@
 """The data sets that come with popkit. `data/README.md` gives their origins and terms."""
 
+import numpy as np
 import pandas as pd
+import xarray as xr
 
 from popkit.errors import require_choice
 from popkit.locations import book_root
+from popkit.methods.graduation import split_rates
+from popkit.methods.vitals import assemble_vitals
 
 
 def _read(name: str, index: list[str]) -> pd.DataFrame:
     frame = pd.read_csv(book_root() / "data" / f"{name}.csv", index_col=index)
     return frame.rename(columns=lambda label: int(label) if label.isdigit() else label)
+
+
+def _by_age(name: str) -> xr.DataArray:
+    return _read(name, ["year", "sex"]).rename_axis(columns="age").stack().to_xarray().astype(float)
+
+
+def _fertility(name: str) -> xr.DataArray:
+    """Five-year rates per 1,000 women, graduated to single ages."""
+    grouped = _read(name, ["year"]) / 1000
+    edges = [*grouped.columns, grouped.columns[-1] + 5]
+    coordinates = {"year": grouped.index, "age": np.arange(edges[0], edges[-1])}
+    return xr.DataArray(split_rates(grouped, edges), coordinates)
 
 
 def sweden() -> pd.Series:
@@ -27,3 +43,26 @@ def country_total(country: str) -> pd.Series:
     table = world_totals()
     require_choice("country", country, table.index)
     return table.loc[country].dropna()
+
+
+def us_total() -> pd.Series:
+    """The population of the United States in millions, each year from 1900 to 2020."""
+    return (_read("us-total", ["year"])["thousands"] / 1000).rename("United States")
+
+
+def denmark() -> xr.Dataset:
+    """Denmark by sex and single age, with complete rates from 1974 to 2012."""
+    parts = {name: _by_age(f"denmark-{name}") for name in ("population", "deaths", "exposure")}
+    births = _read("denmark-births", ["year"]).rename_axis(columns="sex").stack().to_xarray()
+    fertility = _fertility("denmark-fertility")
+    return assemble_vitals("Denmark", fertility=fertility, births=births, **parts)
+
+
+def alho_mortality_scales() -> pd.DataFrame:
+    """S(j, t) of US female mortality if errors persist (κ = 1): Alho and Spencer's Table 2."""
+    return _read("alho-mortality-scales", ["age"])
+
+
+def printed_forecasts() -> pd.DataFrame:
+    """The forecasts of totals that Cohen and Alho and Spencer print, as an archive in persons."""
+    return pd.read_csv(book_root() / "data" / "printed-forecasts.csv")

@@ -67,7 +67,8 @@ def find_pages(names: list[str], among: list[Page]) -> list[Page]:
 
 def to_notebook(text: str) -> NotebookNode:
     """A page's Markdown as a notebook without outputs."""
-    cells, in_solution = [], False
+    cells: list[NotebookNode] = []
+    in_solution = False
     for original in jupytext.reads(text, fmt="md:myst").cells:
         for cell in _split(original.source) if original.cell_type == "markdown" else [original]:
             if cell.cell_type == "markdown" and cell.source.startswith("#"):

@@ -78,7 +78,7 @@ def executed_page(page: Page, *, fresh: bool = False) -> NotebookNode:
     """A page run at its defaults: from the cache, unless `fresh` or anything it uses changed."""
     stored = cache_dir() / "pages" / f"{page.name}-{_fingerprint(page)}.ipynb"
     if stored.exists() and not fresh:
-        return nbformat.read(stored, as_version=4)  # type: ignore[no-any-return]
+        return nbformat.read(stored, as_version=4)
     notebook = execute(to_notebook(page.text), page.name)
     write_whole(stored, nbformat.writes(notebook))
     versions = sorted(stored.parent.glob(f"{page.name}-*"), key=lambda file: file.stat().st_mtime)

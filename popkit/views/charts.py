@@ -42,7 +42,7 @@ def line_chart(
     layers = [plot.series(lines).mark_line(strokeWidth=2)] if lines else []
     if dots:
         layers.append(plot.series(dots).mark_circle(size=30, opacity=0.85))
-    return alt.layer(*layers, *_guides(reference, span), plot.hover(names))
+    return alt.LayerChart(layer=[*layers, *_guides(reference, span), plot.hover(names)])
 
 
 def fan_chart(
@@ -84,7 +84,7 @@ def fan_chart(
         observed = plot.series(["observed"], {"observed": "Observed"})
         layers.append(observed.mark_circle(size=22, opacity=0.9))
     shown = [name for name in names if name not in paths]
-    return alt.layer(*layers, *_guides(reference, span), plot.hover(shown))
+    return alt.LayerChart(layer=[*layers, *_guides(reference, span), plot.hover(shown)])
 
 
 def with_observed(forecast: pd.DataFrame, observed: pd.Series) -> pd.DataFrame:
@@ -127,7 +127,7 @@ def bar_chart(
     if not stacked:
         bars = bars.encode(yOffset=alt.YOffset("_key:N", sort=names))
     height = len(frame) * (28 if stacked else 14 + 12 * len(names))
-    return alt.layer(bars, *_guides(reference, span, "x")).properties(height=height)
+    return alt.LayerChart(layer=[bars, *_guides(reference, span, "x")], height=height)
 
 
 def histogram(values: ArrayLike, x_title: str, *, bins: int = 30) -> alt.Chart:
@@ -206,7 +206,7 @@ class _Plot:
         tooltip += [
             alt.Tooltip(f"{text}:N", title=name) for text, name in zip(texts, names, strict=True)
         ]
-        uprights = self.base.transform_calculate(**texts)  # type: ignore[arg-type]
+        uprights = self.base.transform_calculate(**texts)
         return uprights.mark_rule(strokeWidth=14, opacity=0, aria=False).encode(tooltip=tooltip)
 
 

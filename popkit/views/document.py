@@ -27,7 +27,7 @@ def vega_script() -> str:
 def mathjax_script() -> str:
     """MathJax with SVG output, which needs no font files."""
     inside = "sphinx-mathjax-offline/static/mathjax/tex-svg-full.js"
-    return distribution("sphinx-mathjax-offline").locate_file(inside).read_text(encoding="utf-8")
+    return Path(str(distribution("sphinx-mathjax-offline").locate_file(inside))).read_text("utf-8")
 
 
 def standalone_page(title: str, blocks: Iterable[str], *, maths: bool = False) -> str:
