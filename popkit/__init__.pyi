@@ -5,12 +5,14 @@ from .errors import (
     require_choice as require_choice,
     require_number as require_number,
 )
+from .inputs.australia import australia as australia
 from .inputs.bundled import (
     alho_mortality_scales as alho_mortality_scales,
     country_total as country_total,
     denmark as denmark,
     printed_forecasts as printed_forecasts,
     sweden as sweden,
+    united_states as united_states,
     us_total as us_total,
     world_totals as world_totals,
 )
@@ -25,6 +27,7 @@ from .methods.exponential import (
     log_growth as log_growth,
     past_errors as past_errors,
 )
+from .methods.functional import FunctionalModel as FunctionalModel, lee_carter as lee_carter
 from .methods.growth import (
     GROWTH_MODELS as GROWTH_MODELS,
     data_period_bias as data_period_bias,
@@ -32,13 +35,17 @@ from .methods.growth import (
     judgmental_sd as judgmental_sd,
     naive_errors as naive_errors,
 )
+from .methods.lee_tuljapurkar import LeeTuljapurkar as LeeTuljapurkar
 from .methods.life_table import LifeTable as LifeTable, survival_sd as survival_sd
 from .methods.paths import (
     BROAD_AGES as BROAD_AGES,
     bands as bands,
     dependency_ratios as dependency_ratios,
     headcount as headcount,
+    pyramid as pyramid,
+    summary_table as summary_table,
 )
+from .methods.population_model import SOURCES as SOURCES, PopulationModel as PopulationModel
 from .methods.projection import project as project
 from .methods.propagation import (
     birth_errors as birth_errors,
@@ -58,6 +65,15 @@ from .methods.scaled_error import (
     scales_from_sd as scales_from_sd,
     simulate_ornstein_uhlenbeck as simulate_ornstein_uhlenbeck,
 )
+from .methods.scenarios import (
+    adjust_ratios as adjust_ratios,
+    generation_spreads as generation_spreads,
+)
+from .methods.smoothing import (
+    box_cox as box_cox,
+    inverse_box_cox as inverse_box_cox,
+    smooth_rates as smooth_rates,
+)
 from .methods.totals import TOTAL_METHODS as TOTAL_METHODS, forecast_total as forecast_total
 from .methods.vitals import (
     complete_years as complete_years,
@@ -74,9 +90,10 @@ from .views.charts import (
     fan_chart as fan_chart,
     histogram as histogram,
     line_chart as line_chart,
+    pyramid_chart as pyramid_chart,
     with_observed as with_observed,
 )
 from .views.controls import Menu as Menu, Slider as Slider, Switch as Switch, explore as explore
-from .views.display import say as say, show as show, table as table
+from .views.display import as_text as as_text, say as say, show as show, table as table
 
 __version__: str

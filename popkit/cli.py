@@ -109,6 +109,13 @@ def _lab(args: Arguments) -> int:
     return 0 if args.write_only else open_lab(args.dir, args.unknown)
 
 
+def _fetch(args: Arguments) -> None:
+    """Download a data set that may not be bundled, check it, and cache it."""
+    from popkit.inputs.australia import fetch_australia
+
+    print(fetch_australia(args.source))
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="popkit", description="How uncertain are population forecasts?")
     parser.add_argument("--version", action="version", version=f"popkit {__version__}")
@@ -141,4 +148,8 @@ def _parser() -> argparse.ArgumentParser:
     add = command(_lab)
     add("dir", **folder, nargs="?", default=Path("notebooks"), help="default: notebooks")
     add("--write-only", action="store_true", help="do not start JupyterLab")
+
+    add = command(_fetch)
+    add("name", choices=["australia"])
+    add("--from", **folder, dest="source", help="take the files from this folder")
     return parser

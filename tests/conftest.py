@@ -5,12 +5,16 @@ from pathlib import Path
 
 import pytest
 
+from popkit.inputs.australia import fetch_australia
+
 
 @pytest.fixture(scope="session", autouse=True)
 def private_cache(tmp_path_factory):
-    """Tests never read or write the user's own cache."""
+    """Tests never touch the user's own cache. Australia is fetched if its files are at hand."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("POPKIT_CACHE", str(tmp_path_factory.mktemp("cache")))
+        if folder := os.environ.get("POPKIT_VALIDATION_DATA"):
+            fetch_australia(Path(folder, "australia"))
         yield
 
 

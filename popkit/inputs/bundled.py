@@ -6,7 +6,9 @@ import xarray as xr
 
 from popkit.errors import require_choice
 from popkit.locations import book_root
-from popkit.methods.graduation import split_rates
+from popkit.methods.graduation import split_counts, split_rates
+from popkit.methods.hindcast import tidy_table
+from popkit.methods.life_table import LifeTable
 from popkit.methods.vitals import assemble_vitals
 
 
@@ -58,9 +60,32 @@ def denmark() -> xr.Dataset:
     return assemble_vitals("Denmark", fertility=fertility, births=births, **parts)
 
 
+def united_states() -> xr.Dataset:
+    """The US by sex and single age: death rates 1940–2014, and the population every tenth year."""
+    rates, grouped = _by_age("us-death-rates"), _by_age("us-population")
+    ages = {"age": np.arange(101)}
+    closed = rates.sel(ages).copy()
+    closed[..., 100] = 1 / LifeTable(rates).expectancy(100)
+    people = np.concatenate([split_counts(grouped[..., :-1], grouped["age"]), grouped[..., -1:]], -1)
+    population = grouped.reindex(ages).copy(data=people)
+    fertility = _fertility("us-fertility")
+    return assemble_vitals("United States", population=population, death_rate=closed, fertility=fertility)
+
+
 def alho_mortality_scales() -> pd.DataFrame:
     """S(j, t) of US female mortality if errors persist (κ = 1): Alho and Spencer's Table 2."""
     return _read("alho-mortality-scales", ["age"])
+
+
+def keilman_effects() -> pd.DataFrame:
+    """The estimates and t-values of Keilman's Tables 2 (Norway) and 3 (the Netherlands)."""
+    return _read("keilman-effects", ["country", "measure", "effect"])
+
+
+def census_projection() -> pd.DataFrame:
+    """The US Census Bureau's 2008 projection for 2000–2020, as an archive of forecasts."""
+    table = tidy_table(xr.Dataset({"population": _by_age("us-census-projection")}))
+    return table.assign(place="United States", source="Census Bureau", variant="middle", jump_off=2000)
 
 
 def printed_forecasts() -> pd.DataFrame:

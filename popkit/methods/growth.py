@@ -102,7 +102,7 @@ def _brownian(t: Array) -> Array:
     return np.sqrt(t * (t + 1) * (2 * t + 1) / 6)
 
 
-def _cumulated_sd(sd: Array, responses: Array) -> Array:
+def cumulated_sd(sd: Array, responses: Array) -> Array:
     """From the response of δ to one shock, to the standard deviation of γ."""
     return sd[..., None] * np.sqrt(np.cumsum(np.cumsum(responses, axis=-1) ** 2, axis=-1))
 
@@ -117,7 +117,7 @@ def _autoregression(growth: Array, t: Array) -> GrowthForecast:
     responses = phi[..., None] ** (t - 1)
     path = c[..., None] * responses.cumsum(axis=-1) + responses * phi[..., None] * growth[..., -1:]
     parameters = {"c": c, "phi": phi, "sd": sd}
-    return GrowthForecast(path.cumsum(axis=-1), _cumulated_sd(sd, responses), parameters)
+    return GrowthForecast(path.cumsum(axis=-1), cumulated_sd(sd, responses), parameters)
 
 
 def _regression(growth: Array, t: Array) -> GrowthForecast:
@@ -153,4 +153,4 @@ def _integrated_moving_average(growth: Array, t: Array, constant: bool) -> Growt
     mean = np.cumsum(growth[..., -1:] + carried + c * t, axis=-1)
     sd = np.sqrt(variance[..., 0])
     parameters = {"c": c[..., 0], "theta": theta[best][..., 0], "sd": sd}
-    return GrowthForecast(mean, _cumulated_sd(sd, 1 + theta[best] * (t > 1)), parameters)
+    return GrowthForecast(mean, cumulated_sd(sd, 1 + theta[best] * (t > 1)), parameters)

@@ -1,5 +1,7 @@
 """The life table, for any number of schedules of death rates at once."""
 
+from functools import cached_property
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -40,16 +42,21 @@ class LifeTable:
         self.dying = np.minimum(m * self._lived, 1)
         self.dying[..., -1] = 1
 
-    @property
+    @cached_property
     def survivors(self) -> Array:
         """l(x), the share who reach each age."""
-        return self._reaching(0)
+        alive = np.empty_like(self.dying)
+        alive[..., 0] = 1
+        np.subtract(1, self.dying[..., :-1], out=alive[..., 1:])
+        return np.cumprod(alive, axis=-1, out=alive)
 
     def expectancy(self, age: int = 0) -> Array:
-        """e(x) = Σ L(y) / l(x) over y ≥ x, the years left at the first age of a group."""
+        """e(x) = Σ L(y) / l(x) over y ≥ x, the years left at a group's first age; 0 if unreached."""
         require_choice("age", age, self.ages.tolist())
         first = int(np.searchsorted(self.ages, age))
-        return np.einsum("...a,...a->...", self._reaching(first), self._lived[..., first:])
+        alive = self.survivors[..., first:]
+        ahead = np.einsum("...a,...a->...", alive, self._lived[..., first:])
+        return ahead / np.maximum(alive[..., 0], np.finfo(float).tiny)
 
     def survivorship(self) -> Array:
         """L(x) / L(x − 1): the share of each cohort that lives through the year to be aged x.
@@ -64,11 +71,6 @@ class LifeTable:
         np.divide(onward, lived[..., :-1], out=ratios[..., 1:])
         ratios[..., -1] = onward[..., -1] / (lived[..., -2] + onward[..., -1])
         return ratios
-
-    def _reaching(self, first: int) -> Array:
-        alive = np.ones_like(self.dying[..., first:])
-        np.cumprod(1 - self.dying[..., first:-1], axis=-1, out=alive[..., 1:])
-        return alive
 
 
 def survival_sd(rate: ArrayLike, log_rate_sd: ArrayLike) -> Array:

@@ -48,3 +48,38 @@ def bands(
     columns = dict(zip(shares, np.quantile(draws, list(shares.values()), axis=0), strict=True))
     columns |= {f"path {i + 1}": draw for i, draw in enumerate(draws[:show_paths])}
     return pd.DataFrame(columns, pd.Index(values[along].to_numpy(), name=along))
+
+
+def pyramid(paths: xr.Dataset, year: int, level: float = 80) -> pd.DataFrame:
+    """Each sex's interval by age in `year`, beside the start, as `pyramid_chart` takes them."""
+    require_choice("year", year, paths["year"].to_numpy())
+    sides = []
+    for sex in paths["sex"].to_numpy():
+        people = paths["population"].sel(sex=sex)
+        side = bands(people.sel(year=year), level).assign(start=people[:, 0].median("path"))
+        sides.append(side.add_prefix(f"{sex} "))
+    return pd.concat(sides, axis=1)
+
+
+def measures(paths: xr.Dataset) -> dict[tuple[str, str], xr.DataArray]:
+    """The usual quantities of a forecast, each by path and year, under (measure, sex)."""
+    sexes = [str(sex) for sex in paths["sex"].to_numpy()]
+    found = {("population", sex): headcount(paths, sex=sex) for sex in ["total", *sexes]}
+    for name in ("births", "deaths", "migration", "e0", "e65"):
+        if not name.startswith("e"):
+            found[name, "total"] = paths[name].sum("sex", skipna=False)
+        found |= {(name, sex): paths[name].sel(sex=sex) for sex in sexes}
+    found["tfr", "total"] = paths["tfr"]
+    if set(BROAD_AGES) <= set(paths["age"].to_numpy()):
+        ratios = dependency_ratios(paths)
+        found |= {(f"{name}-dependency", "total"): ratios[name] for name in ratios}
+    return found
+
+
+def summary_table(paths: xr.Dataset) -> pd.DataFrame:
+    """`measure, sex, year, p2.5, p10, p50, p90, p97.5`. Populations and ratios are on 1 January."""
+    tables = {
+        key: bands(values, 80, 95).set_axis(["p2.5", "p10", "p50", "p90", "p97.5"], axis=1)
+        for key, values in measures(paths).items()
+    }
+    return pd.concat(tables, names=["measure", "sex"]).reset_index()

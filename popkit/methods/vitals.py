@@ -10,6 +10,7 @@ from popkit.methods.arrays import Array
 from popkit.methods.life_table import LifeTable
 from popkit.methods.projection import SEX_RATIO, SEXES, cohorts
 
+FERTILE_AGES = list(range(15, 50))
 _DIMS = ("year", "sex", "age")
 
 
@@ -66,6 +67,29 @@ def complete_years(vitals: xr.Dataset) -> list[int]:
     known = vitals["migration"].notnull().all(["sex", "age"])
     known &= vitals["fertility"].notnull().all("age")
     return [int(year) for year in vitals["year"][known]]
+
+
+def fitted_years(
+    vitals: xr.Dataset, process: str, first: int | None, last: int, span: int, fewest: int
+) -> list[int]:
+    """The years of a process to fit: from `first`, or else up to `span` unbroken years."""
+    if process == "mortality":
+        known = _usable(vitals["death_rate"].where(vitals["exposure"] > 0).to_numpy())
+    elif process == "fertility":
+        known = (vitals["fertility"] * vitals["exposure"][:, 0]).notnull().all("age").to_numpy()
+    else:
+        known = vitals["migration"].notnull().all(["sex", "age"]).to_numpy()
+    years = vitals["year"].to_numpy()
+    earliest = int(max([years[0] - 1, *years[~known & (years <= last)]])) + 1
+    if first is not None and first < earliest:
+        raise InputError(f"{process.capitalize()} can be fitted from {earliest}, not from {first}.")
+    start = max(earliest, last - span + 1) if first is None else first
+    if last - start + 1 < fewest:
+        raise InputError(
+            f"The fit needs at least {fewest} unbroken years of {process} up to {last}, "
+            f"but has {max(last - start + 1, 0)}."
+        )
+    return list(range(start, last + 1))
 
 
 def recent_rates(vitals: xr.Dataset, year: int, span: int = 5) -> Rates:

@@ -102,10 +102,16 @@ def _split(markdown: str) -> Iterator[NotebookNode]:
             yield _prose_cell(prose) if computed else v4.new_markdown_cell(prose)
 
 
+def _field(expression: str) -> str:
+    """An f-string's field. A value without a number format may be a user's text."""
+    formatted = re.search(r":[+,.\d]*[dfg%]$", expression)
+    return "{" + (expression if formatted else f"pk.as_text({expression})") + "}"
+
+
 def _prose_cell(prose: str) -> NotebookNode:
     pieces = _VALUE.split(prose)
     template = "".join(
-        "{" + piece + "}" if i % 2 else piece.replace("{", "{{").replace("}", "}}")
+        _field(piece) if i % 2 else piece.replace("{", "{{").replace("}", "}}")
         for i, piece in enumerate(pieces)
     )
     source = f'pk.say(rf"""{template}\n""")  # noqa: E501, RUF100'

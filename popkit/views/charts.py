@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 from popkit.views.theme import COLOURS, INK, flat
 
 Span = tuple[float, float] | None
+_BAND = "#2b83c670"
 _BANDS = ("lower", "upper", "outer lower", "outer upper")
 
 
@@ -64,7 +65,7 @@ def fan_chart(
     paths = [name for name in names if name.startswith("path ")]
     others = [name for name in names if name not in (*_BANDS, "point", "observed", *paths)]
     labels = {name: name.removesuffix(" lower").removesuffix(" upper") for name in others}
-    palette = {band: "#2b83c670"}
+    palette = {band: _BAND}
     palette |= {outer_band: "#2b83c630"} if "outer lower" in names else {}
     palette |= {"Forecast": COLOURS[0]} if "point" in names else {}
     palette |= dict(zip(dict.fromkeys(labels.values()), COLOURS[1:] * 3, strict=False))
@@ -128,6 +129,29 @@ def bar_chart(
         bars = bars.encode(yOffset=alt.YOffset("_key:N", sort=names))
     height = len(frame) * (28 if stacked else 14 + 12 * len(names))
     return alt.LayerChart(layer=[bars, *_guides(reference, span, "x")], height=height)
+
+
+def pyramid_chart(frame: pd.DataFrame, x_title: str, *, band: str = "Interval") -> alt.LayerChart:
+    """A population pyramid by age: men to the left, women to the right.
+
+    Each sex has the columns `female lower`, `female point`, `female upper` and `female start`.
+    """
+    palette = {band: _BAND, "Forecast": COLOURS[0], "At the start": COLOURS[1]}
+    base = alt.Chart(flat(frame)).encode(alt.Y("age:Q", title="Age", scale=alt.Scale(nice=False)))
+    axis = alt.Axis(labelExpr="format(abs(datum.value), ',')")
+    x = {"title": f"← Males · {x_title} · Females →", "axis": axis}
+    layers = []
+    for sex, sign in (("male", "-"), ("female", "")):
+        parts = {part: f"{sign}datum['{sex} {part}']" for part in ("lower", "point", "upper", "start")}
+        side = base.transform_calculate(**parts).encode(_colour("_label:N", palette))
+        area = side.mark_area(orient="horizontal").encode(alt.X("lower:Q", **x), x2="upper:Q")
+        layers.append(area.transform_calculate(_label=json.dumps(band)))
+        for part, label in (("start", "At the start"), ("point", "Forecast")):
+            line = side.mark_line(strokeWidth=1.6).encode(alt.X(f"{part}:Q", **x), order="age:Q")
+            layers.append(line.transform_calculate(_label=json.dumps(label)))
+    tooltip = [alt.Tooltip(f"{name}:Q", format=",.4~r") for name in flat(frame).columns]
+    hover = base.mark_rule(strokeWidth=4, opacity=0, aria=False).encode(tooltip=tooltip)
+    return alt.LayerChart(layer=[*layers, hover, *_guides(0, None, "x")], height=380)
 
 
 def histogram(values: ArrayLike, x_title: str, *, bins: int = 30) -> alt.Chart:

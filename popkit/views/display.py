@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from html import escape
@@ -38,6 +39,11 @@ def say(markdown: str) -> None:
     display(Output({"text/markdown": markdown}))
 
 
+def as_text(value: object) -> str:
+    """A value that shows as typed when it is put into Markdown."""
+    return re.sub(r"[^\w ,.-]|_", lambda match: f"&#{ord(match[0])};", " ".join(str(value).split()))
+
+
 def show(*charts: Any, caption: str) -> None:
     """Show Altair charts as one figure. The caption is also the text alternative."""
     if is_static():
@@ -57,8 +63,21 @@ def table(
     folded: bool = False,
 ) -> None:
     """Show a table formatted for reading. With a `name`, `popkit run` saves it as `name.csv`."""
-    results = {"table": name, "csv": flat(frame).to_csv(index=False)} if name else {}
+    results = {"table": name, "csv": csv_text(flat(frame))} if name else {}
     display(Output({"text/html": table_html(frame, caption, formats, folded)}, results))
+
+
+def csv_text(frame: pd.DataFrame) -> str:
+    """A frame as CSV. Text that a spreadsheet would run as a formula gets an apostrophe."""
+
+    def guarded(value: Any) -> Any:
+        return f"'{value}" if isinstance(value, str) and value[:1] in tuple("=+-@\t\r") else value
+
+    safe = frame.rename(columns=guarded)
+    for name in safe.select_dtypes(exclude="number"):
+        if changed := {v: guarded(v) for v in safe[name].unique() if guarded(v) is not v}:
+            safe[name] = safe[name].astype(object).replace(changed)
+    return safe.to_csv(index=False, float_format="%.12g", lineterminator="\n")
 
 
 def figure_html(
@@ -90,7 +109,7 @@ def table_html(
         cells[str(name)] = [_cell(value, style) for value in column]
     head = "".join(
         ('<th class="pk-number">' if any("pk-number" in cell for cell in column) else "<th>")
-        + f"{escape(name[:1].upper() + name[1:] if len(name) > 3 else name)}</th>"
+        + f"{escape(_heading(name))}</th>"
         for name, column in cells.items()
     )
     body = "".join(f"<tr>{''.join(row)}</tr>" for row in zip(*cells.values(), strict=True))
@@ -105,6 +124,11 @@ def framed_table(head: str, body: str, caption: str, folded: bool = False) -> st
         f'<div tabindex="0"><table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>'
         f"</div></{frame}>"
     )
+
+
+def _heading(name: str) -> str:
+    """Words get a capital; symbols such as e0 and p2.5 keep their case."""
+    return name[0].upper() + name[1:] if name[:3].isalpha() and len(name) > 2 else name
 
 
 def _cell(value: Any, style: str) -> str:
