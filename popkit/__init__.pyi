@@ -8,8 +8,10 @@ from .errors import (
 from .inputs.australia import australia as australia
 from .inputs.bundled import (
     alho_mortality_scales as alho_mortality_scales,
+    census_projection as census_projection,
     country_total as country_total,
     denmark as denmark,
+    keilman_effects as keilman_effects,
     printed_forecasts as printed_forecasts,
     sweden as sweden,
     united_states as united_states,
@@ -19,6 +21,14 @@ from .inputs.bundled import (
 from .inputs.forecast_files import open_forecast as open_forecast, save_forecast as save_forecast
 from .methods.arima import arima_forecast as arima_forecast
 from .methods.arrays import ONE_SIGMA as ONE_SIGMA, fitting_window as fitting_window
+from .methods.evaluation import (
+    births_and_deaths as births_and_deaths,
+    error_summary as error_summary,
+    fit_growth_errors as fit_growth_errors,
+    forecast_errors as forecast_errors,
+    growth_errors as growth_errors,
+    interval_from_errors as interval_from_errors,
+)
 from .methods.exponential import (
     COHEN_METHODS as COHEN_METHODS,
     dispersion as dispersion,
@@ -35,6 +45,7 @@ from .methods.growth import (
     judgmental_sd as judgmental_sd,
     naive_errors as naive_errors,
 )
+from .methods.hindcast import hindcasts as hindcasts, observed_table as observed_table
 from .methods.lee_tuljapurkar import LeeTuljapurkar as LeeTuljapurkar
 from .methods.life_table import LifeTable as LifeTable, survival_sd as survival_sd
 from .methods.paths import (
@@ -69,6 +80,7 @@ from .methods.scenarios import (
     adjust_ratios as adjust_ratios,
     generation_spreads as generation_spreads,
 )
+from .methods.separation import separate_errors as separate_errors
 from .methods.smoothing import (
     box_cox as box_cox,
     inverse_box_cox as inverse_box_cox,

@@ -57,7 +57,7 @@ def fan_chart(
 ) -> alt.LayerChart:
     """A forecast with its intervals, from the columns `lower`, `point` and `upper`.
 
-    Optional columns: `outer lower` and `outer upper` (a paler band), `observed` (points) and
+    Each is optional, as are `outer lower` and `outer upper` (a paler band), `observed` (points) and
     `path 1`, `path 2`, … (thin lines). Any other is a dashed line; `X lower` and `X upper` share
     the colour and the label `X`.
     """
@@ -65,13 +65,13 @@ def fan_chart(
     paths = [name for name in names if name.startswith("path ")]
     others = [name for name in names if name not in (*_BANDS, "point", "observed", *paths)]
     labels = {name: name.removesuffix(" lower").removesuffix(" upper") for name in others}
-    palette = {band: _BAND}
+    palette = {band: _BAND} if "lower" in names else {}
     palette |= {outer_band: "#2b83c630"} if "outer lower" in names else {}
     palette |= {"Forecast": COLOURS[0]} if "point" in names else {}
     palette |= dict(zip(dict.fromkeys(labels.values()), COLOURS[1:] * 3, strict=False))
     palette |= {"Observed": INK} if "observed" in names else {}
     plot = _Plot(frame, y_title, palette)
-    layers = [plot.band("lower", "upper", band)]
+    layers = [plot.band("lower", "upper", band)] if "lower" in names else []
     if "outer lower" in names:
         layers.insert(0, plot.band("outer lower", "outer upper", outer_band))
     if paths:
