@@ -19,6 +19,8 @@ from .inputs.bundled import (
     world_totals as world_totals,
 )
 from .inputs.forecast_files import open_forecast as open_forecast, save_forecast as save_forecast
+from .inputs.own_data import read_total as read_total, read_vitals as read_vitals
+from .inputs.reader.files import read as read, read_archive as read_archive
 from .methods.arima import arima_forecast as arima_forecast
 from .methods.arrays import ONE_SIGMA as ONE_SIGMA, fitting_window as fitting_window
 from .methods.evaluation import (

@@ -1,15 +1,13 @@
 """Australia's rates, which may not be bundled: fetched once, checked, and cached."""
 
 import shutil
-import warnings
 from pathlib import Path
-from typing import Any
 
-import numpy as np
 import pooch
 import xarray as xr
 
 from popkit.errors import InputError
+from popkit.inputs.reader.demogdata import demogdata
 from popkit.locations import cache_dir, replacing
 from popkit.methods.projection import SEXES
 from popkit.methods.vitals import assemble_vitals
@@ -43,13 +41,13 @@ def australia() -> xr.Dataset:
     """Australia by sex and single age to 2003, from the Australian Demographic Data Bank."""
     if not all(map(_is_sound, HASHES)):
         raise InputError("Australia's data are not fetched yet. Run 'popkit fetch australia'.")
-    mortality, fertility = map(_demogdata, HASHES)
-    parts = {
-        name: xr.concat([_by_year(mortality, key, sex) for sex in SEXES], xr.Variable("sex", SEXES))
-        for name, key in [("death_rate", "rate"), ("exposure", "pop")]
-    }
-    rates = _by_year(fertility, "rate", "female") / 1000
-    return assemble_vitals("Australia", fertility=rates, **parts)
+    mortality, fertility = (demogdata(name, (_folder() / name).read_bytes()) for name in HASHES)
+    return assemble_vitals(
+        "Australia",
+        death_rate=mortality["rate"].sel(sex=SEXES),
+        exposure=mortality["pop"].sel(sex=SEXES),
+        fertility=fertility["rate"].sel(sex="female", drop=True) / 1000,
+    )
 
 
 def _folder() -> Path:
@@ -69,18 +67,3 @@ def _download(name: str, target: Path) -> None:
             f"Could not download {URL + name} ({type(error).__name__}). "
             "Try again, or get the files another way and use --from DIR."
         ) from None
-
-
-def _demogdata(name: str) -> dict[str, Any]:
-    import rdata
-
-    with warnings.catch_warnings():
-        # rdata warns that it has no class for R's "demogdata"; the plain list is what we want.
-        warnings.simplefilter("ignore", UserWarning)
-        (data,) = rdata.read_rda(_folder() / name).values()
-    return dict(data)
-
-
-def _by_year(data: dict[str, Any], part: str, sex: str) -> xr.DataArray:
-    coordinates = {name: np.asarray(data[name]).astype(int) for name in ("year", "age")}
-    return xr.DataArray(np.asarray(data[part][sex]).T, coordinates)

@@ -25,7 +25,7 @@ class Rates(NamedTuple):
 def assemble_vitals(place: str, **known: xr.DataArray) -> xr.Dataset:
     """`population` (1 January), `exposure`, `death_rate`, `fertility`, `births` and `migration`.
 
-    `known` holds `fertility`, `population` or `exposure`, and `deaths` or `death_rate`, by single
+    `known` holds `fertility` or `births_by_age`, `population` or `exposure`, and `deaths` or `death_rate`, by single
     ages. It may hold `births` by sex, and `before_change`: a 1 January population on the territory
     of the year before. Missing exposure is the mean of the year's opening and closing population.
 
@@ -33,10 +33,11 @@ def assemble_vitals(place: str, **known: xr.DataArray) -> xr.Dataset:
     cohort's deaths D from the life table. When only mid-year populations are known, the balance
     runs from one mid-year to the next, since averaged populations would hide its variation.
     """
-    ages = known.get("population", known.get("exposure", known["fertility"]))["age"]
+    ages = known["population" if "population" in known else "exposure"]["age"]
     first = min(int(part["year"].min()) for part in known.values())
     last = max(int(part["year"].max()) + (name != "population") for name, part in known.items())
-    known["fertility"] = known["fertility"].reindex(age=ages, fill_value=0)
+    if "fertility" in known:
+        known["fertility"] = known["fertility"].reindex(age=ages, fill_value=0)
     data = xr.Dataset(known).reindex(year=np.arange(first, last + 1), sex=SEXES).astype(float)
     data = data.transpose(*_DIMS)
     if "population" in data:
@@ -48,7 +49,10 @@ def assemble_vitals(place: str, **known: xr.DataArray) -> xr.Dataset:
     if "deaths" in data:
         derived = data["deaths"] / exposure.where(exposure > 0)
         data["death_rate"] = data.get("death_rate", derived).fillna(derived)
-    born = (data["fertility"] * exposure.sel(sex="female", drop=True)).sum("age", skipna=False)
+    women = exposure.sel(sex="female", drop=True)
+    if "fertility" not in data:
+        data["fertility"] = data["births_by_age"] / women.where(women != 0, np.inf)
+    born = (data["fertility"] * women).sum("age", skipna=False)
     born = born * xr.DataArray([1, SEX_RATIO], {"sex": SEXES}) / (1 + SEX_RATIO)
     data["births"] = data.get("births", born).fillna(born)
     surviving, births = _survivorship(data["death_rate"].to_numpy()), data["births"].to_numpy()

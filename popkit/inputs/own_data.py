@@ -1,0 +1,128 @@
+"""A user's files as the two things that the methods take: a series of totals, or vitals by age."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from popkit.errors import InputError
+from popkit.inputs.reader.files import Paths, read_rows
+from popkit.inputs.reader.options import Options, note
+from popkit.inputs.reader.selection import CELL
+from popkit.methods.arrays import series_step
+from popkit.methods.graduation import single_ages
+from popkit.methods.tidy import ALL_AGES, regroup, without_subtotals
+from popkit.methods.vitals import assemble_vitals
+
+_UNNAMED = "Your population"
+_HIGHEST_OPEN_AGE, _LOWEST_OPEN_AGE = 100, 70
+
+
+def read_total(paths: Paths, place: str | None = None, *, since: int | None = None, **options: Any) -> pd.Series:
+    """One place's total population by year, from `since` on. The options are those of `read`.
+
+    Figures from before a change of territory are scaled to the later one, so that the change is
+    not taken for growth.
+    """
+    table, name, source = _one_place(paths, Options(place, **options))
+    measure = next((m for m in ("population", "exposure") if (table["measure"] == m).any()), None)
+    if measure is None:
+        raise InputError(f"{source} has no population, only {', '.join(table['measure'].unique())}.")
+    people = table[(table["measure"] == measure) & (table["year"] >= (since or 0))]
+    totals = regroup(people[[*CELL, "change", "value"]], [ALL_AGES])
+    sexes = set(people["sex"])
+    if len(sexes) == 1 and sexes != {"total"}:
+        note(f"{source}: holds only the {min(sexes)} population, so that is the series.")
+    totals = totals[totals["sex"] == (min(sexes) if len(sexes) == 1 else "total")]
+    before = totals["change"] == "-"
+    series = totals[~before].set_index("year")["value"].sort_index().rename(name)
+    if series.empty:
+        raise InputError(f"{source} has no year{f' from {since}' * bool(since)} whose ages add up to everybody.")
+    for year, old in totals[before].set_index("year")["value"].sort_index().items():
+        series.loc[: year - 1] *= series[year] / old
+        note(f"Totals before {year} are scaled to the territory that began then.")
+    try:
+        series_step(series)
+    except InputError as error:
+        steps = np.diff(series.index)
+        faults = [*series.index[:-1][steps > steps.min(initial=10**6)], *series.index[series <= 0]]
+        if not faults:
+            raise InputError(f"{source}: {error}") from None
+        later = series.index[series.index > max(faults)]
+        row = people["row"][people["year"] == min(faults)].iloc[0]
+        remedy = f", or start after it with --since {later[0]}" if len(later) else ""
+        raise InputError(f"{source}, near row {row}: {error} Mend the file{remedy}.") from None
+    return series
+
+
+def read_vitals(paths: Paths, place: str | None = None, **options: Any) -> xr.Dataset:
+    """One place's population, mortality and fertility by sex and single age, like `denmark()`.
+
+    Age groups are split by `single_ages`. A population on 31 December becomes that of the next
+    1 January, and one at mid-year serves as exposure.
+    """
+    table, name, source = _one_place(paths, Options(place, **options))
+    if (periods := table[table["span"] > 1]).size:
+        raise InputError(f"{periods['file'].iloc[0]} is by periods of years; a forecast by age needs single years.")
+    stocks = table["measure"] == "population"
+    if (at_end := stocks & (table["date"] == "end")).any():
+        note("Populations on 31 December are used for the next 1 January (see --population-date).")
+        table.loc[at_end, "year"] += 1
+    if (middle := stocks & (table["date"] == "middle")).any():
+        note("Populations are taken as mid-year ones (see --population-date).")
+        table = table[~(table["measure"] == "exposure")]
+        table.loc[middle, "measure"] = "exposure"
+    table.loc[stocks & (table["change"] == "-"), "measure"] = "before_change"
+    aged = table[table["age"].notna() & ((table["sex"] != "total") | (table["measure"] == "births"))]
+    parts = {m: without_subtotals(rows[[*CELL, "value"]].dropna(subset="value")) for m, rows in aged.groupby("measure")}
+    _require_enough(parts, source)
+
+    counted = [m for m in ("population", "before_change", "exposure", "deaths") if m in parts]
+    tops = [parts[m].groupby("year")["age"].max() for m in [*counted, *({"death_rate"} & set(parts))]]
+    top = int(min(_HIGHEST_OPEN_AGE, *(top.iloc[-50:].min() for top in tops)))
+    if top < _LOWEST_OPEN_AGE:
+        raise InputError(f"{source}: the ages end at {top}, and a forecast needs them to {_LOWEST_OPEN_AGE} or more.")
+    if any(((rows["width"] > 1) & (rows["width"] < math.inf)).any() for rows in parts.values()):
+        note("Age groups are split into single years by a monotone curve through their cumulated counts.")
+    known = {m: single_ages(parts[m], top) for m in counted}
+    if "deaths" not in known:
+        known["death_rate"] = single_ages(parts["death_rate"], top, "death rates")
+    if "exposure" not in known:
+        note("Exposure is the mean of each year's opening and closing population.")
+    if "fertility" in parts:
+        known["fertility"] = single_ages(parts["fertility"], top, "birth rates").squeeze("sex", drop=True)
+    else:
+        mothers = regroup(parts["births"], parts["births"][["age", "width"]].itertuples(False, None))
+        known["births_by_age"] = single_ages(mothers.query("sex == 'total'"), top, "births").squeeze("sex", drop=True)
+    births = table[(table["measure"] == "births") & table["age"].isna() & (table["sex"] != "total")]
+    if births["sex"].nunique() == 2:
+        known["births"] = births.set_index(["year", "sex"])["value"].to_xarray()
+    return assemble_vitals(name, **known)
+
+
+def _one_place(paths: Paths, options: Options) -> tuple[pd.DataFrame, str, str]:
+    table = read_rows(paths, options)
+    places, files = list(table["place"].unique()), list(table["file"].unique())
+    source = files[0] if len(files) == 1 else f"{files[0]} with the other files"
+    if len(places) > 1:
+        listed = ", ".join(places[:5]) + ", …" * (len(places) > 5)
+        raise InputError(f"{source} holds {len(places)} places ({listed}). Choose one with --place.")
+    return table, places[0] or _UNNAMED, source
+
+
+def _require_enough(parts: dict[str, pd.DataFrame], source: str) -> None:
+    def both_sexes(*measures: str) -> bool:
+        return any(parts[m]["sex"].nunique() == 2 for m in measures if m in parts)
+
+    needs = {
+        "the population by age and sex": both_sexes("population", "exposure"),
+        "deaths or death rates by age and sex": both_sexes("deaths", "death_rate"),
+        "fertility rates or births by mother's age": any(len(parts.get(m, ())) for m in ("fertility", "births")),
+    }
+    if absent := [need for need, present in needs.items() if not present]:
+        raise InputError(
+            f"{source}: a forecast by age also needs {', and '.join(absent)}. With the population "
+            "alone, 'popkit intervals' gives intervals for the total."
+        )
