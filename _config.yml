@@ -7,7 +7,7 @@ exclude_patterns: [.venv, .git, _build, data, notebooks, popkit, tests, workshee
 # popkit.suite.sphinx_extension executes the pages, through papermill.
 execute:
   execute_notebooks: "off"
-  stderr_output: remove-warn
+  stderr_output: show
 
 parse:
   myst_enable_extensions: [dollarmath, smartquotes]

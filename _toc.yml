@@ -1,6 +1,9 @@
 format: jb-book
 root: book/welcome
 parts:
+  - caption: Start here
+    chapters:
+      - file: book/primer
   - caption: Five papers
     chapters:
       - file: chapters/cohen-1986
@@ -12,3 +15,15 @@ parts:
     chapters:
       - file: book/report
       - file: book/scoreboard
+  - caption: Put it to use
+    chapters:
+      - file: book/own-data
+      - file: book/instructors
+      - file: book/glossary
+  - caption: Manual
+    chapters:
+      - file: book/commands
+      - file: book/formats
+      - file: book/sources
+      - file: book/api
+      - file: book/development

@@ -14,15 +14,23 @@ from .inputs.bundled import (
     keilman_effects as keilman_effects,
     printed_forecasts as printed_forecasts,
     sweden as sweden,
+    un_totals as un_totals,
     united_states as united_states,
     us_total as us_total,
+    world_regions as world_regions,
     world_totals as world_totals,
 )
 from .inputs.forecast_files import open_forecast as open_forecast, save_forecast as save_forecast
 from .inputs.own_data import read_total as read_total, read_vitals as read_vitals
 from .inputs.reader.files import read as read, read_archive as read_archive
+from .locations import data_folder as data_folder
 from .methods.arima import arima_forecast as arima_forecast
 from .methods.arrays import ONE_SIGMA as ONE_SIGMA, fitting_window as fitting_window
+from .methods.backtest import (
+    backtest as backtest,
+    resampled_means as resampled_means,
+    score_cases as score_cases,
+)
 from .methods.evaluation import (
     births_and_deaths as births_and_deaths,
     error_summary as error_summary,
@@ -99,10 +107,12 @@ from .suite.replication import (
     replication_results as replication_results,
     verdict_totals as verdict_totals,
 )
+from .suite.worksheets import check as check, exercise_times as exercise_times
 from .views.charts import (
     bar_chart as bar_chart,
     fan_chart as fan_chart,
     histogram as histogram,
+    interval_chart as interval_chart,
     line_chart as line_chart,
     pyramid_chart as pyramid_chart,
     with_observed as with_observed,

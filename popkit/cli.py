@@ -4,17 +4,31 @@ Each command imports what it needs when it runs, which keeps `--help` and mistak
 """
 
 import argparse
+import io
 import json
 import os
 import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from popkit import __version__
 from popkit.errors import InputError
 
 Arguments = argparse.Namespace
+_READING = {
+    "place": (str, "NAME", "the place's name or code"),
+    **{
+        f"{part}_column": (str, "NAME", f"the column that holds the {part}")
+        for part in ("year", "value", "place", "age", "sex")
+    },
+    "measure": (str, "NAME", "what the values are: population, deaths, fertility, …"),
+    "scale": (float, "N", "multiply the values by this, instead of what the file says"),
+    "decimal": (str, "MARK", "the decimal mark, . or ,"),
+    "sheet": (str, "NAME", "the sheet of a workbook"),
+    "last_observed": (int, "YEAR", "later years are projections"),
+    "population_date": (str, "WHEN", "start, middle or end of the year"),
+}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -38,6 +52,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 0
     except OSError as error:
         _note(f"popkit: {error.filename or 'file'}: {error.strerror or error}.")
+    except MemoryError:
+        _note("popkit: not enough memory. Ask for fewer paths or years, or choose one --place.")
     except KeyboardInterrupt:
         return 130
     except RuntimeError as error:
@@ -69,8 +85,6 @@ def _replicate(args: Arguments) -> int:
     from popkit.suite.pages import find_pages
     from popkit.suite.replication import chapters, replicate, verdict_totals
 
-    if args.json and args.json.is_dir():
-        raise InputError(f"--json needs a file's name, and {args.json} is a folder.")
     rows = replicate(find_pages(args.chapters, chapters()))
     if args.json:
         write_whole(args.json, json.dumps(rows, indent=1) + "\n")
@@ -116,15 +130,90 @@ def _fetch(args: Arguments) -> None:
     print(fetch_australia(args.source))
 
 
+def _worksheets(args: Arguments) -> None:
+    """Write the exercises as notebooks for a class."""
+    from popkit.suite.lab import write_notebooks
+    from popkit.suite.worksheets import worksheets
+
+    notebooks = worksheets(solutions=args.solutions)
+    for path in write_notebooks(notebooks, args.out):
+        _note(f"Kept {path}, which has your changes.")
+    print(*(args.out / f"{name}.ipynb" for name in notebooks), sep="\n")
+
+
+def _read(args: Arguments) -> None:
+    """Show what is understood of a file, as CSV."""
+    from popkit.inputs.reader.files import read
+
+    _print_csv(read(args.files, **_reading(args)))
+
+
+def _intervals(args: Arguments) -> None:
+    """Give intervals for a total population, as CSV."""
+    from popkit.inputs.own_data import read_total
+    from popkit.suite.intervals import advice, interval_table, plot_intervals
+
+    series = read_total(args.files, since=args.since, **_reading(args))
+    table, left_out = interval_table(series, args.to, args.level, args.method)
+    if args.plot:
+        plot_intervals(series, table, args.level, args.plot)
+    _print_csv(table)
+    _note("\n".join([*left_out, *advice(series, args.to, args.level)]))
+
+
+def _forecast(args: Arguments) -> None:
+    """Make a stochastic forecast by age and sex."""
+    from popkit.suite.forecast_report import Request, write_forecast
+
+    request = Request(*(getattr(args, name) for name in Request._fields))
+    print(write_forecast(args.files, _reading(args), request, args.out))
+
+
+def _evaluate(args: Arguments) -> None:
+    """Measure the errors of past forecasts. Reading options other than --place and --decimal apply to OBSERVED."""
+    from popkit.suite.evaluation_report import write_evaluation
+
+    print(write_evaluation(args.forecasts, args.observed, _reading(args), args.out))
+
+
+def _print_csv(table: Any) -> None:
+    from popkit.views.display import csv_text
+
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")
+    sys.stdout.write(csv_text(table))
+
+
+def _reading(args: Arguments) -> dict[str, Any]:
+    options = {name: getattr(args, name) for name in _READING}
+    pairs = [text.partition("=") for text in args.where]
+    if not all(name and equals for name, equals, _ in pairs):
+        raise InputError("--where takes COLUMN=VALUE.")
+    return options | {"where": {name: value for name, _, value in pairs}}
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="popkit", description="How uncertain are population forecasts?")
     parser.add_argument("--version", action="version", version=f"popkit {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
 
-    def command(function: Callable[[Arguments], int | None]) -> Callable[..., object]:
+    def command(
+        function: Callable[[Arguments], int | None], reads: bool = False
+    ) -> Callable[..., object]:
         name, summary = function.__name__.lstrip("_"), function.__doc__
         sub = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
         sub.set_defaults(command=function)
+        if reads:
+            add = sub.add_argument_group("reading").add_argument
+            for option, (kind, metavar, text) in _READING.items():
+                add("--" + option.replace("_", "-"), type=kind, metavar=metavar, help=text)
+            add(
+                "--where",
+                action="append",
+                default=[],
+                metavar="COLUMN=VALUE",
+                help="keep only these rows; COLUMN=* adds them up",
+            )
         return sub.add_argument
 
     folder = {"type": Path, "metavar": "DIR"}
@@ -152,4 +241,37 @@ def _parser() -> argparse.ArgumentParser:
     add = command(_fetch)
     add("name", choices=["australia"])
     add("--from", **folder, dest="source", help="take the files from this folder")
+
+    add = command(_worksheets)
+    add("--solutions", action="store_true", help="write the instructor's copy")
+    add("--out", **folder, default=Path("worksheets"), help="default: worksheets")
+
+    files = {"type": Path, "nargs": "+", "metavar": "FILE_OR_DIR"}
+    year = {"type": int, "metavar": "YEAR"}
+    add = command(_read, reads=True)
+    add("files", **files)
+
+    add = command(_intervals, reads=True)
+    add("files", **files)
+    add("--to", **year, required=True, help="the last year to forecast")
+    add("--level", type=float, default=68.3, help="per cent; default: 68.3")
+    add("--method", action="append", default=[], metavar="NAME", help="repeatable; default: all")
+    add("--since", **year, help="the first year to fit; default: all")
+    add("--plot", type=Path, metavar="FILE", help="draw them as .html, .svg, .png or .pdf")
+
+    add = command(_forecast, reads=True)
+    add("files", **files)
+    add("--out", **folder, required=True)
+    add("--until", **year, help="the last year of events to use; default: the latest")
+    add("--since", **year, help="the first year to fit; default: a recent period")
+    add("--years", type=int, default=20, help="default: 20")
+    add("--paths", type=int, default=10_000, help="default: 10000")
+    add("--seed", type=int, default=1, help="default: 1")
+    add("--no-migration", action="store_true", help="forecast a closed population")
+    add("--sexes-apart", action="store_true", help="model each sex alone, as the paper does")
+
+    add = command(_evaluate, reads=True)
+    add("forecasts", type=Path, metavar="FORECASTS")
+    add("observed", type=Path, metavar="OBSERVED")
+    add("--out", **folder, required=True)
     return parser

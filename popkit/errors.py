@@ -1,9 +1,13 @@
-"""The one error that stands for a user's mistake, and the checks that raise it."""
+"""How popkit speaks to its user: notes, the error for a mistake, and the checks that raise it."""
 
+import logging
 import math
 from collections.abc import Iterable
 from difflib import get_close_matches
 from numbers import Real
+
+#: Tells the user what was chosen. Unless logging is configured, it goes to standard error.
+note = logging.getLogger("popkit").warning
 
 
 class InputError(ValueError):

@@ -20,6 +20,11 @@ def book_root() -> Path:
     return packaged if packaged.is_dir() else PACKAGE.parent
 
 
+def data_folder() -> Path:
+    """The folder of the bundled CSV files."""
+    return book_root() / "data"
+
+
 def cache_dir() -> Path:
     """The folder for downloads and executed pages. `POPKIT_CACHE` moves it."""
     return Path(os.environ.get("POPKIT_CACHE") or user_cache_path("popkit")).expanduser().resolve()
@@ -43,6 +48,8 @@ def staged(destination: Path) -> Iterator[Path]:
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a scratch file that replaces `path` in one step, so that nobody reads half a file."""
+    if path.is_dir():
+        raise InputError(f"{path} is a folder; the output needs a file's name.")
     path.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=path.parent) as scratch:
         yield (partial := Path(scratch, path.name))

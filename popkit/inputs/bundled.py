@@ -5,7 +5,7 @@ import pandas as pd
 import xarray as xr
 
 from popkit.errors import require_choice
-from popkit.locations import book_root
+from popkit.locations import data_folder
 from popkit.methods.graduation import split_counts, split_rates
 from popkit.methods.hindcast import tidy_table
 from popkit.methods.life_table import LifeTable
@@ -13,7 +13,7 @@ from popkit.methods.vitals import assemble_vitals
 
 
 def _read(name: str, index: list[str]) -> pd.DataFrame:
-    frame = pd.read_csv(book_root() / "data" / f"{name}.csv", index_col=index)
+    frame = pd.read_csv(data_folder() / f"{name}.csv", index_col=index)
     return frame.rename(columns=lambda label: int(label) if label.isdigit() else label)
 
 
@@ -29,6 +29,10 @@ def _fertility(name: str) -> xr.DataArray:
     return xr.DataArray(split_rates(grouped, edges), coordinates)
 
 
+def _country_names() -> pd.Series:
+    return _read("world-bank-totals", ["code"])["country"]
+
+
 def sweden() -> pd.Series:
     """Sweden's population in thousands, every fifth year from 1780 to 1980: Cohen's appendix."""
     return _read("sweden-cohen", ["year"])["thousands"].astype(float).rename("Sweden")
@@ -38,6 +42,19 @@ def world_totals() -> pd.DataFrame:
     """The World Bank's population totals from 1960: a row for each country, a column a year."""
     table = _read("world-bank-totals", ["code", "country"])
     return table.droplevel("code").rename_axis(columns="year").astype(float)
+
+
+def un_totals() -> pd.DataFrame:
+    """The UN's totals from 1950, laid out like `world_totals`, for countries then over a million."""
+    table = 1000.0 * _read("un-totals", ["code"]).rename_axis(columns="year")
+    table = table[table.index.isin(_country_names().index) & (table[1950] >= 1e6)]
+    return table.rename(_country_names()).rename_axis("country")
+
+
+def world_regions() -> pd.Series:
+    """The UN's region of each country in `world_totals`."""
+    regions = _read("un-regions", ["code"])["region"].reindex(_country_names().index)
+    return regions.rename(_country_names()).rename_axis("country")
 
 
 def country_total(country: str) -> pd.Series:
@@ -54,9 +71,9 @@ def us_total() -> pd.Series:
 
 def denmark() -> xr.Dataset:
     """Denmark by sex and single age, with complete rates from 1974 to 2012."""
-    parts = {name: _by_age(f"denmark-{name}") for name in ("population", "deaths", "exposure")}
-    births = _read("denmark-births", ["year"]).rename_axis(columns="sex").stack().to_xarray()
-    fertility = _fertility("denmark-fertility")
+    parts = {name: _by_age(f"denmark/{name}") for name in ("population", "deaths", "exposure")}
+    births = _read("denmark/births", ["year"]).rename_axis(columns="sex").stack().to_xarray()
+    fertility = _fertility("denmark/fertility")
     return assemble_vitals("Denmark", fertility=fertility, births=births, **parts)
 
 
@@ -66,10 +83,14 @@ def united_states() -> xr.Dataset:
     ages = {"age": np.arange(101)}
     closed = rates.sel(ages).copy()
     closed[..., 100] = 1 / LifeTable(rates).expectancy(100)
-    people = np.concatenate([split_counts(grouped[..., :-1], grouped["age"]), grouped[..., -1:]], -1)
+    people = np.concatenate(
+        [split_counts(grouped[..., :-1], grouped["age"]), grouped[..., -1:]], -1
+    )
     population = grouped.reindex(ages).copy(data=people)
     fertility = _fertility("us-fertility")
-    return assemble_vitals("United States", population=population, death_rate=closed, fertility=fertility)
+    return assemble_vitals(
+        "United States", population=population, death_rate=closed, fertility=fertility
+    )
 
 
 def alho_mortality_scales() -> pd.DataFrame:
@@ -85,9 +106,11 @@ def keilman_effects() -> pd.DataFrame:
 def census_projection() -> pd.DataFrame:
     """The US Census Bureau's 2008 projection for 2000–2020, as an archive of forecasts."""
     table = tidy_table(xr.Dataset({"population": _by_age("us-census-projection")}))
-    return table.assign(place="United States", source="Census Bureau", variant="middle", jump_off=2000)
+    return table.assign(
+        place="United States", source="Census Bureau", variant="middle", jump_off=2000
+    )
 
 
 def printed_forecasts() -> pd.DataFrame:
     """The forecasts of totals that Cohen and Alho and Spencer print, as an archive in persons."""
-    return pd.read_csv(book_root() / "data" / "printed-forecasts.csv")
+    return pd.read_csv(data_folder() / "printed-forecasts.csv")

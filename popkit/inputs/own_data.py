@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from popkit.errors import InputError
+from popkit.errors import InputError, note
 from popkit.inputs.reader.files import Paths, read_rows
-from popkit.inputs.reader.options import Options, note
+from popkit.inputs.reader.options import Options
 from popkit.inputs.reader.selection import CELL
 from popkit.methods.arrays import series_step
 from popkit.methods.graduation import single_ages
@@ -20,7 +20,9 @@ _UNNAMED = "Your population"
 _HIGHEST_OPEN_AGE, _LOWEST_OPEN_AGE = 100, 70
 
 
-def read_total(paths: Paths, place: str | None = None, *, since: int | None = None, **options: Any) -> pd.Series:
+def read_total(
+    paths: Paths, place: str | None = None, *, since: int | None = None, **options: Any
+) -> pd.Series:
     """One place's total population by year, from `since` on. The options are those of `read`.
 
     Figures from before a change of territory are scaled to the later one, so that the change is
@@ -29,7 +31,9 @@ def read_total(paths: Paths, place: str | None = None, *, since: int | None = No
     table, name, source = _one_place(paths, Options(place, **options))
     measure = next((m for m in ("population", "exposure") if (table["measure"] == m).any()), None)
     if measure is None:
-        raise InputError(f"{source} has no population, only {', '.join(table['measure'].unique())}.")
+        raise InputError(
+            f"{source} has no population, only {', '.join(table['measure'].unique())}."
+        )
     people = table[(table["measure"] == measure) & (table["year"] >= (since or 0))]
     totals = regroup(people[[*CELL, "change", "value"]], [ALL_AGES])
     sexes = set(people["sex"])
@@ -39,7 +43,9 @@ def read_total(paths: Paths, place: str | None = None, *, since: int | None = No
     before = totals["change"] == "-"
     series = totals[~before].set_index("year")["value"].sort_index().rename(name)
     if series.empty:
-        raise InputError(f"{source} has no year{f' from {since}' * bool(since)} whose ages add up to everybody.")
+        raise InputError(
+            f"{source} has no year{f' from {since}' * bool(since)} whose ages add up to everybody."
+        )
     for year, old in totals[before].set_index("year")["value"].sort_index().items():
         series.loc[: year - 1] *= series[year] / old
         note(f"Totals before {year} are scaled to the territory that began then.")
@@ -65,7 +71,9 @@ def read_vitals(paths: Paths, place: str | None = None, **options: Any) -> xr.Da
     """
     table, name, source = _one_place(paths, Options(place, **options))
     if (periods := table[table["span"] > 1]).size:
-        raise InputError(f"{periods['file'].iloc[0]} is by periods of years; a forecast by age needs single years.")
+        raise InputError(
+            f"{periods['file'].iloc[0]} is by periods of years; a forecast by age needs single years."
+        )
     stocks = table["measure"] == "population"
     if (at_end := stocks & (table["date"] == "end")).any():
         note("Populations on 31 December are used for the next 1 January (see --population-date).")
@@ -75,27 +83,44 @@ def read_vitals(paths: Paths, place: str | None = None, **options: Any) -> xr.Da
         table = table[~(table["measure"] == "exposure")]
         table.loc[middle, "measure"] = "exposure"
     table.loc[stocks & (table["change"] == "-"), "measure"] = "before_change"
-    aged = table[table["age"].notna() & ((table["sex"] != "total") | (table["measure"] == "births"))]
-    parts = {m: without_subtotals(rows[[*CELL, "value"]].dropna(subset="value")) for m, rows in aged.groupby("measure")}
+    aged = table[
+        table["age"].notna() & ((table["sex"] != "total") | (table["measure"] == "births"))
+    ]
+    parts = {
+        m: without_subtotals(rows[[*CELL, "value"]].dropna(subset="value"))
+        for m, rows in aged.groupby("measure")
+    }
     _require_enough(parts, source)
 
     counted = [m for m in ("population", "before_change", "exposure", "deaths") if m in parts]
-    tops = [parts[m].groupby("year")["age"].max() for m in [*counted, *({"death_rate"} & set(parts))]]
+    tops = [
+        parts[m].groupby("year")["age"].max() for m in [*counted, *({"death_rate"} & set(parts))]
+    ]
     top = int(min(_HIGHEST_OPEN_AGE, *(top.iloc[-50:].min() for top in tops)))
     if top < _LOWEST_OPEN_AGE:
-        raise InputError(f"{source}: the ages end at {top}, and a forecast needs them to {_LOWEST_OPEN_AGE} or more.")
+        raise InputError(
+            f"{source}: the ages end at {top}, and a forecast needs them to {_LOWEST_OPEN_AGE} or more."
+        )
     if any(((rows["width"] > 1) & (rows["width"] < math.inf)).any() for rows in parts.values()):
-        note("Age groups are split into single years by a monotone curve through their cumulated counts.")
+        note(
+            "Age groups are split into single years by a monotone curve through their cumulated counts."
+        )
     known = {m: single_ages(parts[m], top) for m in counted}
     if "deaths" not in known:
         known["death_rate"] = single_ages(parts["death_rate"], top, "death rates")
     if "exposure" not in known:
         note("Exposure is the mean of each year's opening and closing population.")
     if "fertility" in parts:
-        known["fertility"] = single_ages(parts["fertility"], top, "birth rates").squeeze("sex", drop=True)
+        known["fertility"] = single_ages(parts["fertility"], top, "birth rates").squeeze(
+            "sex", drop=True
+        )
     else:
-        mothers = regroup(parts["births"], parts["births"][["age", "width"]].itertuples(False, None))
-        known["births_by_age"] = single_ages(mothers.query("sex == 'total'"), top, "births").squeeze("sex", drop=True)
+        mothers = regroup(
+            parts["births"], parts["births"][["age", "width"]].itertuples(False, None)
+        )
+        known["births_by_age"] = single_ages(
+            mothers.query("sex == 'total'"), top, "births"
+        ).squeeze("sex", drop=True)
     births = table[(table["measure"] == "births") & table["age"].isna() & (table["sex"] != "total")]
     if births["sex"].nunique() == 2:
         known["births"] = births.set_index(["year", "sex"])["value"].to_xarray()
@@ -108,7 +133,9 @@ def _one_place(paths: Paths, options: Options) -> tuple[pd.DataFrame, str, str]:
     source = files[0] if len(files) == 1 else f"{files[0]} with the other files"
     if len(places) > 1:
         listed = ", ".join(places[:5]) + ", …" * (len(places) > 5)
-        raise InputError(f"{source} holds {len(places)} places ({listed}). Choose one with --place.")
+        raise InputError(
+            f"{source} holds {len(places)} places ({listed}). Choose one with --place."
+        )
     return table, places[0] or _UNNAMED, source
 
 
@@ -119,7 +146,9 @@ def _require_enough(parts: dict[str, pd.DataFrame], source: str) -> None:
     needs = {
         "the population by age and sex": both_sexes("population", "exposure"),
         "deaths or death rates by age and sex": both_sexes("deaths", "death_rate"),
-        "fertility rates or births by mother's age": any(len(parts.get(m, ())) for m in ("fertility", "births")),
+        "fertility rates or births by mother's age": any(
+            len(parts.get(m, ())) for m in ("fertility", "births")
+        ),
     }
     if absent := [need for need, present in needs.items() if not present]:
         raise InputError(

@@ -59,7 +59,9 @@ def calibrated_intervals(
     quantiles = []
     for horizon in horizons:
         h = min(horizon, longest)
-        errors = known[:, _HISTORY + h :] - known[:, _HISTORY:-h] - past_growth[:, :-h] * faded[h - 1]
+        errors = (
+            known[:, _HISTORY + h :] - known[:, _HISTORY:-h] - past_growth[:, :-h] * faded[h - 1]
+        )
         scaled = np.quantile(np.abs(errors) / past_scale[:, :-h], np.asarray(levels) / 100)
         quantiles.append(scaled * (horizon / h) ** 1.5)
     point = log_sizes[..., -1:] + growth[..., None] * faded[horizons - 1]

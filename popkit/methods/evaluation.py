@@ -18,7 +18,14 @@ from popkit.methods.tidy import ALL_AGES, age_groups, regroup
 
 FORECAST = ["place", "source", "variant", "jump_off"]
 _CELL = ["place", "year", "measure", "sex", "age", "width"]
-_DEFAULTS = {"place": "", "source": "", "variant": "", "sex": "total", "age": np.nan, "width": np.nan}
+_DEFAULTS = {
+    "place": "",
+    "source": "",
+    "variant": "",
+    "sex": "total",
+    "age": np.nan,
+    "width": np.nan,
+}
 # Keilman's young, working and old ages.
 _BROAD = [(0.0, 15.0), (15.0, 50.0), (65.0, math.inf)]
 
@@ -104,7 +111,9 @@ def births_and_deaths(errors: pd.DataFrame) -> pd.DataFrame:
     correlation is the one that controls for duration.
     """
     keys = [*FORECAST, "duration"]
-    pairs = {name: _totals(errors, name).set_index(keys)["percent"] for name in ("births", "deaths")}
+    pairs = {
+        name: _totals(errors, name).set_index(keys)["percent"] for name in ("births", "deaths")
+    }
     both = pd.DataFrame(pairs).dropna()
     within = both - both.groupby("duration").transform("mean")
     return both.join(within.add_suffix(", given duration"))

@@ -24,7 +24,9 @@ class FunctionalModel:
         if not 1 <= len(kinds) <= (most := min(curves.smooth.shape) - 1):
             raise InputError(f"These data allow 1 to {most} components, not {len(kinds)}.")
         self.curves = curves
-        self.mean, self.basis, self.coefficients, self.shares = _principal(curves.smooth, len(kinds))
+        self.mean, self.basis, self.coefficients, self.shares = _principal(
+            curves.smooth, len(kinds)
+        )
         self.residuals = curves.smooth - self.mean - self.coefficients @ self.basis
         self.dynamics = fit_dynamics(self.coefficients, kinds)
         modelled = sum(self.variance_terms(1).values())[0]  # type: ignore[index]

@@ -33,9 +33,13 @@ def single_ages(rows: pd.DataFrame, top: int, kind: str = "counts") -> xr.DataAr
     `kind` is `counts`, `births` (by mother's age), `birth rates` or `death rates`. Death rates are
     interpolated on the log scale; the others keep their group totals. A year with a gap is NaN.
     """
-    wide = rows.pivot(index=["year", "sex"], columns=["age", "width"], values="value").sort_index(axis=1)
+    wide = rows.pivot(index=["year", "sex"], columns=["age", "width"], values="value").sort_index(
+        axis=1
+    )
     result = pd.DataFrame(np.nan, wide.index, pd.RangeIndex(top + 1, name="age"))
-    for _, block in wide.groupby(np.array([row.tobytes() for row in wide.notna().to_numpy()], dtype=object)):
+    for _, block in wide.groupby(
+        np.array([row.tobytes() for row in wide.notna().to_numpy()], dtype=object)
+    ):
         block = block.dropna(axis=1)
         starts, widths = (block.columns.get_level_values(i).to_numpy() for i in (0, 1))
         unbroken = (starts[:-1] + widths[:-1] == starts[1:]).all() and len(starts) > 1

@@ -9,7 +9,7 @@ import xarray as xr
 
 from popkit.errors import InputError, require_number
 from popkit.methods.projection import project
-from popkit.methods.vitals import life_expectancy, recent_rates
+from popkit.methods.vitals import as_outcomes, recent_rates
 
 _MEASURES = ("population", "births", "deaths", "tfr", "e0", "e65")
 _VARIANTS = ["low", "medium", "high"]
@@ -17,7 +17,12 @@ _OPEN_AGE = 85
 
 
 def hindcasts(
-    vitals: xr.Dataset, jump_offs: Iterable[int], horizon: int = 20, *, lag: int = 0, spread: float = 0.15
+    vitals: xr.Dataset,
+    jump_offs: Iterable[int],
+    horizon: int = 20,
+    *,
+    lag: int = 0,
+    spread: float = 0.15,
 ) -> pd.DataFrame:
     """An archive of forecasts that keep one year's rates and net migration for ever.
 
@@ -45,10 +50,7 @@ def hindcasts(
 
 def observed_table(vitals: xr.Dataset) -> pd.DataFrame:
     """What happened, as a tidy table in the same terms as `hindcasts`."""
-    deaths = (vitals["death_rate"] * vitals["exposure"]).sum("age", min_count=1)
-    tfr = vitals["fertility"].sum("age", skipna=False)
-    lives = {f"e{age}": life_expectancy(vitals, age) for age in (0, 65)}
-    return tidy_table(vitals.assign(deaths=deaths, tfr=tfr, **lives)).assign(place=vitals.place)
+    return tidy_table(as_outcomes(vitals)).assign(place=vitals.place)
 
 
 def tidy_table(data: xr.Dataset) -> pd.DataFrame:

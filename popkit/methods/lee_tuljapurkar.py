@@ -41,8 +41,12 @@ class LeeTuljapurkar:
 
     def __post_init__(self) -> None:
         for name, low, high in [
-            ("ar", -1, 1), ("ma", -1, 1), ("fertility_sd", 0, 1), ("long_run_tfr", 0, 10),
-            ("drift", -5, 5), ("mortality_sd", 0, 5),
+            ("ar", -1, 1),
+            ("ma", -1, 1),
+            ("fertility_sd", 0, 1),
+            ("long_run_tfr", 0, 10),
+            ("drift", -5, 5),
+            ("mortality_sd", 0, 5),
         ]:
             require_number(name, getattr(self, name), low, high)
 
@@ -64,13 +68,17 @@ class LeeTuljapurkar:
         b = lee_carter(logs).b
         by_group = np.add.reduceat(b, _ABRIDGED) / np.diff([*_ABRIDGED, len(b)])
         start = women["population"].sel(year=year).to_numpy()
-        return cls(year, start, past["fertility"][-1].to_numpy(), np.exp(logs[-1]), b / by_group.sum())
+        return cls(
+            year, start, past["fertility"][-1].to_numpy(), np.exp(logs[-1]), b / by_group.sum()
+        )
 
     def indices(self, years: int, paths: int, *, seed: int) -> tuple[Array, Array]:
         """F, floored at zero, and K, by path and year."""
         require_number("paths", paths, 1, whole=True)
         require_number("seed", seed, 0, whole=True)
-        u, epsilon = np.moveaxis(np.random.default_rng(seed).standard_normal((paths, 2, years)), 1, 0)
+        u, epsilon = np.moveaxis(
+            np.random.default_rng(seed).standard_normal((paths, 2, years)), 1, 0
+        )
         tfr = self._central_tfr(years) + self._filtered(u)
         return np.maximum(tfr, 0), np.cumsum(self.mortality_sd * epsilon - self.drift, axis=1)
 
@@ -101,8 +109,11 @@ class LeeTuljapurkar:
         pattern = self.fertility / self.fertility.sum()
         blocks = [
             project(
-                self.population[None], self.year, self.rates(index[i : i + _BLOCK, :, None]),
-                tfr[i : i + _BLOCK, :, None] * pattern, age_groups=BROAD_AGES,
+                self.population[None],
+                self.year,
+                self.rates(index[i : i + _BLOCK, :, None]),
+                tfr[i : i + _BLOCK, :, None] * pattern,
+                age_groups=BROAD_AGES,
             )
             for i in range(0, len(tfr), _BLOCK)
         ]

@@ -31,7 +31,9 @@ class LifeTable:
         self.rates = m
         self._single_years = bool((widths == 1).all())
         n = np.append(widths, 1)
-        unlived = np.full(len(n), 0.5) if self._single_years else n - _lived_by_dying(m, n, self.ages)
+        unlived = (
+            np.full(len(n), 0.5) if self._single_years else n - _lived_by_dying(m, n, self.ages)
+        )
         spell = 1 / n + unlived / n * m
         if self.ages[0] == 0 and n[0] == 1:
             spell[..., 0] = 1 + (1 - np.minimum(0.07 + 1.7 * m[..., 0], 0.35)) * m[..., 0]

@@ -61,7 +61,12 @@ class PopulationModel:
             name: fitted_years(vitals, name, (since or {}).get(name), until, span, FEWEST_YEARS)
             for name, span in _DEFAULT_SPANS.items()
         }
-        self.place, self.jump_off, self.power, self.coherent = vitals.place, until + 1, power, coherent
+        self.place, self.jump_off, self.power, self.coherent = (
+            vitals.place,
+            until + 1,
+            power,
+            coherent,
+        )
         self.population = vitals["population"].sel(year=until + 1).to_numpy()
 
         deaths, births, moves = (vitals.sel(year=years) for years in self.years.values())
@@ -78,7 +83,9 @@ class PopulationModel:
             ("mortality", dying, [first] + [other] * (components - 1)),
             ("migration", moving, ["level"] * components),
         ]:
-            for part, curves in zip(self._parts, _sum_and_gap(pair) if coherent else pair, strict=True):
+            for part, curves in zip(
+                self._parts, _sum_and_gap(pair) if coherent else pair, strict=True
+            ):
                 chosen = ["ar1"] * components if part == "sex gap in" else kinds
                 self.models[f"{part} {name}"] = FunctionalModel(curves, chosen, adjust=adjust)
         curves = smooth_rates(fertility, mothers["exposure"], power, mortality=False)
@@ -118,10 +125,16 @@ class PopulationModel:
             migrants = np.zeros((1, 1, 1, 1))
             if migration:
                 migrants = self._migrants(years, size, on["migration"])
-            by_path = (x.swapaxes(0, 1) for x in (np.exp(log_rates, out=log_rates), fertility, migrants))
+            by_path = (
+                x.swapaxes(0, 1) for x in (np.exp(log_rates, out=log_rates), fertility, migrants)
+            )
             result = project(
-                self.population, self.jump_off, *by_path,
-                sex_ratio=sex_ratio, seed=on["events"], age_groups=age_groups,
+                self.population,
+                self.jump_off,
+                *by_path,
+                sex_ratio=sex_ratio,
+                seed=on["events"],
+                age_groups=age_groups,
             )
             below = (self.power * transformed < -1).sum(axis=(0, 2))
             return result.assign(clipped_fertility=("path", np.broadcast_to(below, size)))
@@ -160,7 +173,9 @@ def _joined(blocks: Iterator[xr.Dataset], paths: int) -> xr.Dataset:
     return first.drop_vars(whole).assign({k: (first[k].dims, v) for k, v in whole.items()})
 
 
-def _curves(model: FunctionalModel, years: int, size: int, rng: np.random.Generator | None) -> Array:
+def _curves(
+    model: FunctionalModel, years: int, size: int, rng: np.random.Generator | None
+) -> Array:
     return model.forecast(years)[:, None] if rng is None else model.simulate(years, size, rng)
 
 

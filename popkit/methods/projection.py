@@ -51,7 +51,9 @@ def project(
     cohort than it holds, the flow is cut, and `clipped` counts the people.
     """
     require_number("sex_ratio", sex_ratio, 0, strict=True)
-    start, m, f, g, rates = _broadcast(population, death_rates, fertility, migrants, migration_rates)
+    start, m, f, g, rates = _broadcast(
+        population, death_rates, fertility, migrants, migration_rates
+    )
     paths, years, sexes, ages = m.shape
     groups = np.arange(ages) if age_groups is None else np.asarray(age_groups)
     if groups[0] != 0 or groups[-1] >= ages or (np.diff(groups) <= 0).any():

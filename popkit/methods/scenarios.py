@@ -28,7 +28,9 @@ def adjust_ratios(
     """
     tables = [np.atleast_2d(np.asarray(variant, dtype=float)) for variant in (small, medium, large)]
     if any(table.shape != (len(tables[0]), 3) or not (table > 0).all() for table in tables):
-        raise InputError("Each variant needs positive numbers of young, working-age and old people.")
+        raise InputError(
+            "Each variant needs positive numbers of young, working-age and old people."
+        )
     counts = np.stack(tables).T
     totals = counts.sum(axis=0)
     if (np.diff(totals) < -1e-6 * totals[:, 1:]).any():
@@ -46,9 +48,11 @@ def adjust_ratios(
     return {
         name: pd.DataFrame(
             {
-                "lower": ratio[:, 1] - 2 * sd[name], "point": ratio[:, 1],
+                "lower": ratio[:, 1] - 2 * sd[name],
+                "point": ratio[:, 1],
                 "upper": ratio[:, 1] + 2 * sd[name],
-                "original lower": ratio.min(axis=1), "original upper": ratio.max(axis=1),
+                "original lower": ratio.min(axis=1),
+                "original upper": ratio.max(axis=1),
             },
             medium.index if isinstance(medium, pd.DataFrame) else None,
         )
@@ -57,7 +61,13 @@ def adjust_ratios(
 
 
 def generation_spreads(
-    sd: float, correlation: float, generations: int, *, mean: float = 1.0, paths: int = 20_000, seed: Seed
+    sd: float,
+    correlation: float,
+    generations: int,
+    *,
+    mean: float = 1.0,
+    paths: int = 20_000,
+    seed: Seed,
 ) -> pd.DataFrame:
     """The standard deviation of a generation's size G(t) = X(t) ⋯ X(1), four ways. Appendix B.
 
@@ -70,7 +80,9 @@ def generation_spreads(
     require_number("generations", generations, 1, whole=True)
     rng, t = np.random.default_rng(seed), np.arange(1, generations + 1)
     covariance = sd**2 * correlation ** np.abs(t[:, None] - t)
-    rates = rng.multivariate_normal(np.full(generations, mean), covariance, paths, method="cholesky")
+    rates = rng.multivariate_normal(
+        np.full(generations, mean), covariance, paths, method="cholesky"
+    )
     summed_sd = np.sqrt(np.diag(covariance.cumsum(axis=0).cumsum(axis=1)))
     draw = rng.standard_normal((paths, 1))
     spreads = {

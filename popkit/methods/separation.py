@@ -63,7 +63,9 @@ def separate_errors(
     fit = OLS(logs - logs.mean(), design, hasconst=True).fit()
     effects = pd.DataFrame({"estimate": fit.params, "exp": np.exp(fit.params), "t": fit.tvalues})
     effects[["lower", "upper"]] = fit.conf_int()
-    return Separation(effects.rename_axis("effect"), fit.rsquared_adj, len(rows), len(sizes) - len(rows))
+    return Separation(
+        effects.rename_axis("effect"), fit.rsquared_adj, len(rows), len(sizes) - len(rows)
+    )
 
 
 def _main_effects(rows: pd.DataFrame, terms: Sequence[str], form: str, width: int) -> list[str]:

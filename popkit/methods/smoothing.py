@@ -125,6 +125,8 @@ def _spline(
     if penalty is None:
         fits, variances = solve(_PENALTIES[:, None])
         misfit, freedom = (weights * (y - fits) ** 2).sum(-1), (weights * variances).sum(-1)
-        score = misfit + np.log(points) * freedom if known_scale else misfit / (points - freedom) ** 2
+        score = (
+            misfit + np.log(points) * freedom if known_scale else misfit / (points - freedom) ** 2
+        )
         penalty = _PENALTIES[score.argmin(axis=0)]
     return *solve(penalty), penalty

@@ -33,7 +33,9 @@ def regroup(table: pd.DataFrame, groups: Iterable[Group]) -> pd.DataFrame:
                 block[ALL_AGES] = block[list(whole)].sum(axis=1) if whole else np.nan
             for age, width in wanted:
                 if parts := tiling(tuple(block.columns), age, age + width):
-                    sums = block[list(parts)].sum(axis=1, skipna=False).rename("value").reset_index()
+                    sums = (
+                        block[list(parts)].sum(axis=1, skipna=False).rename("value").reset_index()
+                    )
                     everyone = (age, width) == ALL_AGES
                     pieces.append(sums if everyone else sums.assign(age=age, width=width))
     result = pd.concat(pieces).reindex(columns=table.columns).dropna(subset="value")
@@ -50,7 +52,9 @@ def without_subtotals(table: pd.DataFrame) -> pd.DataFrame:
     if all(sum(a) <= b[0] for a, b in zip(groups, groups[1:], strict=False)):
         return table
     redundant = np.zeros(len(table), dtype=bool)
-    for block in _blocks(table.assign(value=np.where(table["value"].isna(), np.nan, range(len(table))))):
+    for block in _blocks(
+        table.assign(value=np.where(table["value"].isna(), np.nan, range(len(table))))
+    ):
         for group in set(block.columns) - {ALL_AGES}:
             if tiling(tuple(g for g in block.columns if g != group), group[0], sum(group)):
                 redundant[block[group].to_numpy(dtype=int)] = True

@@ -119,6 +119,17 @@ def life_expectancy(vitals: xr.Dataset, age: int = 0) -> xr.DataArray:
     return rates.isel(age=0, drop=True).copy(data=LifeTable(rates).expectancy(age))
 
 
+def as_outcomes(vitals: xr.Dataset) -> xr.Dataset:
+    """What happened, under the names that sample paths use."""
+    return vitals[["population", "births"]].assign(
+        deaths=(vitals["death_rate"] * vitals["exposure"]).sum("age", min_count=1),
+        migration=vitals["migration"].sum("age", skipna=False),
+        tfr=vitals["fertility"].sum("age", skipna=False),
+        e0=life_expectancy(vitals),
+        e65=life_expectancy(vitals, 65),
+    )
+
+
 def _usable(rates: Array) -> Array:
     return (np.isfinite(rates[..., 0]) & (rates > 0).any(axis=-1)).all(axis=-1)
 

@@ -13,7 +13,7 @@ import pandas as pd
 from IPython.display import display
 
 from popkit.errors import require_choice
-from popkit.locations import book_root
+from popkit.locations import data_folder
 from popkit.views.display import Output, framed_table, table_html
 
 VERDICTS = ("reproduced", "close", "erratum", "differs", "no-data", "failed")
@@ -31,7 +31,7 @@ class Ledger:
     """
 
     def __init__(self, chapter: str, published: Path | None = None) -> None:
-        folder = book_root() / "data" / "published"
+        folder = data_folder() / "published"
         if published is None:
             require_choice("chapter", chapter, sorted(file.stem for file in folder.glob("*.csv")))
         with (published or folder / f"{chapter}.csv").open(encoding="utf-8", newline="") as file:

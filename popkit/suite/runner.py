@@ -20,7 +20,7 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
 
 from popkit.errors import InputError
-from popkit.locations import PACKAGE, book_root, cache_dir, write_whole
+from popkit.locations import PACKAGE, cache_dir, data_folder, write_whole
 from popkit.suite.pages import Page, executable_pages, to_notebook
 from popkit.views.display import STATIC_VARIABLE
 
@@ -144,14 +144,17 @@ def _reads_chapters(page: Page) -> bool:
 
 def _fingerprint(page: Page) -> str:
     """A hash of all that a page's outputs depend on."""
-    data = book_root() / "data"
-    files = [*PACKAGE.rglob("*.py"), *data.glob("*.csv")]
+    data = data_folder()
+    files = [*PACKAGE.rglob("*.py"), *data.glob("*.csv"), *data.glob("denmark/*.csv")]
     files += data.glob(f"published/{page.name}.csv")
     digest = hashlib.sha256(page.path.read_bytes())
     for file in sorted(files):
         digest.update(file.read_bytes())
     fetched = sorted(file.name for file in cache_dir().glob("data/*/*"))
     digest.update(repr((fetched, [version(name) for name in _LIBRARIES])).encode())
+    if "pk.exercise_times(" in page.text:
+        headings = [re.findall("### Exercise .*", other.text) for other in executable_pages()]
+        digest.update(repr(headings).encode())
     if _reads_chapters(page):
         for chapter in executable_pages():
             digest.update(_fingerprint(chapter).encode() if chapter.is_chapter else b"")

@@ -19,7 +19,7 @@ def build_site(out: Path) -> Path:
         execute_book(executable_pages())
         print("Writing the site", file=sys.stderr)
         # Sphinx works on a copy, so that nothing is written into an installed package.
-        for name in ("book", "chapters"):
+        for name in ("book", "chapters", "data"):
             shutil.copytree(book_root() / name, Path(scratch, name))
         for name in ("_config.yml", "_toc.yml"):
             shutil.copyfile(book_root() / name, Path(scratch, name))

@@ -131,6 +131,30 @@ def bar_chart(
     return alt.LayerChart(layer=[bars, *_guides(reference, span, "x")], height=height)
 
 
+def interval_chart(frame: pd.DataFrame, x_title: str, *, reference: float) -> alt.LayerChart:
+    """A line from `lower` to `upper` for each row, with its `point`, coloured by `reference`."""
+    row = {"field": _field(frame.index.name), "type": "nominal"}
+    palette = {"Covers the dashed line": COLOURS[0], "Misses it": COLOURS[3]}
+    covers = f"datum.lower <= {reference} && datum.upper >= {reference}"
+    numbers = [alt.Tooltip(f"{name}:Q", format=",.3~r") for name in ("lower", "point", "upper")]
+    base = (
+        alt.Chart(flat(frame))
+        .transform_filter("isValid(datum.lower)")
+        .transform_calculate(_label=f"{json.dumps(list(palette))}[{covers} ? 0 : 1]")
+        .encode(
+            alt.Y(**row, title=None, sort=None),
+            _colour("_label:N", palette, True),
+            tooltip=[row, *numbers],
+        )
+    )
+    x: dict[str, Any] = {"title": x_title, "scale": alt.Scale(zero=False)}
+    layers = [
+        base.mark_rule(strokeWidth=3).encode(alt.X("lower:Q", **x), x2="upper:Q"),
+        base.mark_circle(size=70, opacity=1).encode(alt.X("point:Q", **x)),
+    ]
+    return alt.LayerChart(layer=[*layers, *_guides(reference, None, "x")], height=24 * len(frame))
+
+
 def pyramid_chart(frame: pd.DataFrame, x_title: str, *, band: str = "Interval") -> alt.LayerChart:
     """A population pyramid by age: men to the left, women to the right.
 
@@ -142,7 +166,9 @@ def pyramid_chart(frame: pd.DataFrame, x_title: str, *, band: str = "Interval") 
     x = {"title": f"← Males · {x_title} · Females →", "axis": axis}
     layers = []
     for sex, sign in (("male", "-"), ("female", "")):
-        parts = {part: f"{sign}datum['{sex} {part}']" for part in ("lower", "point", "upper", "start")}
+        parts = {
+            part: f"{sign}datum['{sex} {part}']" for part in ("lower", "point", "upper", "start")
+        }
         side = base.transform_calculate(**parts).encode(_colour("_label:N", palette))
         area = side.mark_area(orient="horizontal").encode(alt.X("lower:Q", **x), x2="upper:Q")
         layers.append(area.transform_calculate(_label=json.dumps(band)))

@@ -128,7 +128,11 @@ def framed_table(head: str, body: str, caption: str, folded: bool = False) -> st
 
 def _heading(name: str) -> str:
     """Words get a capital; symbols such as e0 and p2.5 keep their case."""
-    return name[0].upper() + name[1:].replace("_", "-") if name[:3].isalpha() and len(name) > 2 else name
+    return (
+        name[0].upper() + name[1:].replace("_", "-")
+        if name[:3].isalpha() and len(name) > 2
+        else name
+    )
 
 
 def _cell(value: Any, style: str) -> str:

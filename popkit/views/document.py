@@ -1,12 +1,18 @@
 """The scripts that draw charts and maths offline, and a page that carries them inside itself."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cache
 from html import escape
 from importlib.metadata import distribution
 from pathlib import Path
+from typing import Any
 
 import vl_convert
+
+from popkit.errors import require_choice
+from popkit.locations import replacing
+from popkit.views.display import figure_html
+from popkit.views.theme import specification
 
 ASSETS = Path(__file__).parent / "assets"
 _PAGE_STYLE = """
@@ -42,6 +48,42 @@ def standalone_page(title: str, blocks: Iterable[str], *, maths: bool = False) -
         f"<title>{escape(title)}</title><style>{_PAGE_STYLE}{_asset('figures.css')}</style></head>"
         f"<body>{''.join(blocks)}<!--\n{_asset('NOTICES.txt')}-->{embedded}</body></html>"
     )
+
+
+def paragraph(text: str, tag: str = "p") -> str:
+    """Text as one element of a page."""
+    return f"<{tag}>{escape(text)}</{tag}>"
+
+
+def save_figure(charts: Sequence[Any], caption: str, path: Path) -> None:
+    """Write charts as one figure, in the format that the file's ending names."""
+    kind = path.suffix.lower()
+    require_choice("The ending of the plot's name", kind, [".html", ".svg", ".png", ".pdf"])
+    if kind == ".html":
+        content = standalone_page(caption, [figure_html(charts, caption)]).encode()
+    else:
+        panels, datasets = [specification(chart, 300) for chart in charts], {}
+        for panel in panels:
+            datasets |= panel.pop("datasets")
+            config = panel.pop("config") | {"background": "white"}
+            del panel["autosize"]
+        spec = {
+            "concat": panels,
+            "columns": 3,
+            "datasets": datasets,
+            "config": config,
+            "title": caption,
+        }
+        svg = vl_convert.vegalite_to_svg(spec | {"resolve": {"scale": {"y": "shared"}}})
+        content = (
+            svg.encode()
+            if kind == ".svg"
+            else vl_convert.svg_to_png(svg, 2)
+            if kind == ".png"
+            else vl_convert.svg_to_pdf(svg)
+        )
+    with replacing(path) as partial:
+        partial.write_bytes(content)
 
 
 def _asset(name: str) -> str:

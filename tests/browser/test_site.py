@@ -45,7 +45,7 @@ def test_every_control_changes_its_chart(site, page, name):
         for control in figure.locator("input, select").all():
             start, last = control.evaluate(POSITIONS)
             before, changed = marks(figure), False
-            for position in {0, last} - {start}:
+            for position in {0, 1, last} - {start}:
                 move(page, figure, control, position)
                 changed |= marks(figure) != before
             assert changed, control.locator("..").inner_text()

@@ -6,12 +6,14 @@ from collections import Counter
 
 import pytest
 
+from popkit.locations import data_folder
 from popkit.suite import ledger
 from popkit.suite.pages import to_notebook
 from popkit.suite.replication import chapters
 from popkit.suite.runner import carried, execute
 
-COHEN = next(page for page in chapters() if page.name == "cohen-1986")
+TEXTS = {page.name: page.text for page in chapters()}
+COHEN = TEXTS["cohen-1986"]
 
 
 @pytest.fixture(scope="module")
@@ -42,17 +44,47 @@ def test_cohen_tables(rows):
     assert cells["reproduced"] >= 500
 
 
+def test_alho_and_spencer(rows):
+    found = verdicts(rows, "alho-spencer-1997")
+    assert found["reproduced"] + found["close"] >= 40
+
+
+def test_goldstein_tables(rows):
+    assert set(verdicts(rows, "goldstein-2004", "Table 2")) == {"reproduced", "erratum"}
+    assert verdicts(rows, "goldstein-2004", "Table 1")["close"] >= 36
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_goldstein_verdicts_do_not_hang_on_the_seed(seed):
+    text = TEXTS["goldstein-2004"]
+    assert text.count("10_000, seed=2004") == 1
+    assert failures(text.replace("10_000, seed=2004", f"10_000, seed={seed}")) == set()
+
+
+def test_australia_is_judged_when_fetched(validation, rows):
+    judged = [row for row in rows if row["id"].startswith("australia/")]
+    assert judged and all(row["computed"] is not None for row in judged)
+
+
+def test_without_australia_the_rows_say_how_to_get_it(popkit, tmp_path, monkeypatch):
+    monkeypatch.setenv("POPKIT_CACHE", str(tmp_path))
+    popkit("replicate", "hyndman-booth-2008", "--json", tmp_path / "rows.json")
+    rows = json.loads((tmp_path / "rows.json").read_text())
+    assert {row["verdict"] for row in rows} == {"no-data"}
+    assert "popkit fetch australia" in rows[0]["note"]
+
+
 def failures(text):
     (result,) = carried(execute(to_notebook(text), "altered"), "ledger")
     return {row["id"] for row in result["ledger"] if row["verdict"] == "failed"}
 
 
 def test_an_altered_printed_value_fails(tmp_path):
-    original = (COHEN.path.parent.parent / "data/published/cohen-1986.csv").read_text("utf-8")
+    original = (data_folder() / "published/cohen-1986.csv").read_text("utf-8")
     altered = tmp_path / "published.csv"
     altered.write_text(original.replace("Table 3,9649,", "Table 3,9652,"), "utf-8")
     call = f'pk.Ledger("cohen-1986", __import__("pathlib").Path({str(altered)!r}))'
-    assert failures(COHEN.text.replace('pk.Ledger("cohen-1986")', call)) == {"table-3/point/2005"}
+    assert failures(COHEN.replace('pk.Ledger("cohen-1986")', call)) == {"table-3/point/2005"}
 
 
 def test_a_perturbed_formula_fails():
@@ -60,11 +92,11 @@ def test_a_perturbed_formula_fails():
         "import popkit as pk\nfrom popkit.methods import exponential as e\n"
         "e._heyde_cohen_factor = lambda *a, exact=e._heyde_cohen_factor: 1.02 * exact(*a)"
     )
-    failed = failures(COHEN.text.replace("import popkit as pk", perturb, 1))
+    failed = failures(COHEN.replace("import popkit as pk", perturb, 1))
     assert "table-3/heyde-cohen upper/2005" in failed
     assert "table-3/estimator-2 upper/2005" not in failed
 
 
 def test_a_row_left_uncomputed_fails():
-    skipped = COHEN.text.replace('    "errors in Figure 3": len(errors),\n', "")
+    skipped = COHEN.replace('    "errors in Figure 3": len(errors),\n', "")
     assert failures(skipped) == {"text/errors in Figure 3"}

@@ -38,7 +38,11 @@ def server(monkeypatch, tmp_path):
 
 @pytest.mark.parametrize(
     ("body", "message"),
-    [(CONTENT[:500], "Could not download"), (CONTENT.upper(), "SHA-256"), (b"", "Could not download")],
+    [
+        (CONTENT[:500], "Could not download"),
+        (CONTENT.upper(), "SHA-256"),
+        (b"", "Could not download"),
+    ],
     ids=["cut short", "altered", "missing"],
 )
 def test_a_bad_transfer_leaves_nothing_and_can_be_retried(server, tmp_path, capsys, body, message):
@@ -67,8 +71,11 @@ def test_australia_agrees_with_the_r_package(validation):
     since = {"mortality": 1950, "fertility": 1921, "migration": 1973}
     models = pk.PopulationModel(data, 2003, since=since).models
     for name, share in {
-        "female mortality": 0.962, "male mortality": 0.936, "fertility": 0.648,
-        "female migration": 0.609, "male migration": 0.537,
+        "female mortality": 0.962,
+        "male mortality": 0.936,
+        "fertility": 0.648,
+        "female migration": 0.609,
+        "male migration": 0.537,
     }.items():
         allowed = 0.05 if "migration" in name else 0.02
         assert models[name].shares[0] == pytest.approx(share, abs=allowed)

@@ -32,7 +32,8 @@ def test_smoothing_recovers_rates_whatever_the_zeros(size):
 
 
 def test_exponential_smoothing_agrees_with_statsmodels():
-    y = np.random.default_rng(1).normal(size=60).cumsum().cumsum()
+    slopes, noise = np.random.default_rng(1).normal(size=(2, 60))
+    y = slopes.cumsum().cumsum() + 10 * noise
     ours = fit_dynamics(y[:, None], ["damped"])
     slope, intercept = np.polyfit(np.arange(1, 11), y[:10], 1)
     model = ETSModel(pd.Series(y), trend="add", damped_trend=True)
@@ -60,7 +61,9 @@ def test_the_special_cases_have_their_textbook_forms():
 
 def test_simulated_curves_have_the_adjusted_variance():
     men = DENMARK.sel(sex="male")
-    fit = pk.FunctionalModel(pk.smooth_rates(men["death_rate"], men["exposure"]), ["trend", "damped"])
+    fit = pk.FunctionalModel(
+        pk.smooth_rates(men["death_rate"], men["exposure"]), ["trend", "damped"]
+    )
     draws, terms = fit.simulate(6, 20_000, np.random.default_rng(3)), fit.variance_terms(6)
     exact = (terms["coefficients"] + terms["residual"]) * fit.adjustment
     np.testing.assert_allclose(draws.var(axis=1), exact, rtol=0.08)

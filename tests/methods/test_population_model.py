@@ -63,5 +63,7 @@ def test_impossible_fits_are_explained(options, message):
 
 def test_graduated_fertility_keeps_its_group_totals():
     rates = DENMARK["fertility"].sel(year=1950).to_numpy()
-    np.testing.assert_allclose(rates[15:35].reshape(4, 5).mean(axis=1) * 1000, [40.43, 150.57, 149.37, 99.71])
+    np.testing.assert_allclose(
+        rates[15:35].reshape(4, 5).mean(axis=1) * 1000, [40.43, 150.57, 149.37, 99.71]
+    )
     assert rates.min() >= 0

@@ -14,9 +14,13 @@ RATES = pk.recent_rates(DENMARK, 2000)
 def test_people_are_conserved_even_when_flows_are_cut(size, seed, sexes):
     rng, shape = np.random.default_rng(size), (20, 8, sexes, 60)
     paths = pk.project(
-        rng.poisson(size, shape[2:]), 2000, rng.lognormal(-4, 1.5, shape),
-        rng.uniform(0, 0.1, (20, 8, 60)), rng.normal(0, 3, shape),
-        migration_rates=rng.normal(0, 0.01, shape), seed=seed,
+        rng.poisson(size, shape[2:]),
+        2000,
+        rng.lognormal(-4, 1.5, shape),
+        rng.uniform(0, 0.1, (20, 8, 60)),
+        rng.normal(0, 3, shape),
+        migration_rates=rng.normal(0, 0.01, shape),
+        seed=seed,
     )
     people = paths["population"].sum("age", dtype=float)
     end = people + paths["births"] - paths["deaths"] + paths["migration"]

@@ -8,8 +8,11 @@ import popkit as pk
 def test_simulated_moments_match_the_exact_ones(seed):
     rng, paths = np.random.default_rng(seed), 40_000
     error = pk.ScaledError(
-        rng.uniform(0.2, 1, (7, 3)), rng.random(3), *rng.uniform(-0.4, 1, 2),
-        form=["constant", "ar1"][seed % 2], bound=[None, 3][seed // 4],
+        rng.uniform(0.2, 1, (7, 3)),
+        rng.random(3),
+        *rng.uniform(-0.4, 1, 2),
+        form=["constant", "ar1"][seed % 2],
+        bound=[None, 3][seed // 4],
     )
     draws = error.simulate(paths, seed=seed).reshape(paths, -1)
     exact = np.block([[error.covariance(t, u) for u in range(1, 8)] for t in range(1, 8)])
@@ -21,7 +24,9 @@ def test_simulated_moments_match_the_exact_ones(seed):
 @pytest.mark.parametrize("kappa", [0, 1, 1e-9, *np.random.default_rng(0).random(5)])
 def test_the_recursion_returns_the_targets(kappa):
     targets = np.random.default_rng(1).exponential(size=(4, 3)).cumsum(axis=0)
-    np.testing.assert_allclose(pk.ScaledError(pk.scales_from_sd(targets, kappa), kappa).sd(), targets)
+    np.testing.assert_allclose(
+        pk.ScaledError(pk.scales_from_sd(targets, kappa), kappa).sd(), targets
+    )
     years = np.array([5, 15, 16, 30])
     stepwise = pk.ScaledError(pk.scales_from_sd(targets, kappa, years), kappa)
     np.testing.assert_allclose(stepwise.sd()[years - 1], targets)

@@ -9,12 +9,27 @@ import pandas as pd
 from popkit.inputs.reader.vocabulary import plain, years_in
 from popkit.methods.arrays import Array
 
-_MISSING = re.compile(r"[.:…\-–—*]*(\s+[a-z]{1,3})?|n/?a|n\.a\.?|#n/a|nan|null|none|\[?[xzc]\]?", re.I)
+_MISSING = re.compile(
+    r"[.:…\-–—*]*(\s+[a-z]{1,3})?|n/?a|n\.a\.?|#n/a|nan|null|none|\[?[xzc]\]?", re.I
+)
 _FLAG = r"(?:\s*(?:\*+|[†‡¹²³⁴⁵⁶⁷⁸⁹⁾⁽]+|\[[^\]]*\]|\(\w{1,4}\))|\s+\d\)|\s+[a-jln-z]{1,3}|[bepr])*"
 _NUMBER = re.compile(rf"([+-]?(?:\d[\d.,]*|[.,]\d+)(?:e[+-]?\d+)?){_FLAG}", re.I)
 _GROUP_GAP = re.compile(r"(?<=\d)[\s'’_](?=\d{3}(?!\d))")
 _UNSURE = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
-_MONTHS = ["jan", "feb", "ma[re]", "apr", "ma[yij]", "jun", "jul", "aug", "sep", "o[ck]t", "nov", "de[csz]"]
+_MONTHS = [
+    "jan",
+    "feb",
+    "ma[re]",
+    "apr",
+    "ma[yij]",
+    "jun",
+    "jul",
+    "aug",
+    "sep",
+    "o[ck]t",
+    "nov",
+    "de[csz]",
+]
 
 
 class BadCell(ValueError):
@@ -64,11 +79,16 @@ def decimal_mark(numbers: list[str], separator: str, *, counts: bool, scaled: bo
         # Beside whole numbers in the hundreds, 1.023 is more likely a thousand than one.
         if mark == "." and (scaled or not any(re.fullmatch(r"\d{3}", text) for text in numbers)):
             return "."
-    raise BadCell(unsure, "could hold a decimal mark or a thousands separator. Say which mark is "
-                  "the decimal one: --decimal . or --decimal ,")
+    raise BadCell(
+        unsure,
+        "could hold a decimal mark or a thousands separator. Say which mark is "
+        "the decimal one: --decimal . or --decimal ,",
+    )
 
 
-def to_floats(cells: Array, mark: str | None, separator: str, *, counts: bool, scaled: bool) -> Array:
+def to_floats(
+    cells: Array, mark: str | None, separator: str, *, counts: bool, scaled: bool
+) -> Array:
     """Distinct cells as numbers, with NaN for the missing ones."""
     # Nearly all cells of a large file are plain, and need no closer look.
     simple = re.compile(r"-?\d+(\.\d+)?").fullmatch
@@ -78,7 +98,9 @@ def to_floats(cells: Array, mark: str | None, separator: str, *, counts: bool, s
     texts = [text or "" for text in numbers]
     mark = mark or decimal_mark(texts, separator, counts=counts, scaled=scaled)
     other = "," if mark == "." else "."
-    sound = re.compile(rf"[+-]?(\d{{1,3}}(\{other}\d\d\d?)*\{other}\d{{3}}|\d*)(\{mark}\d*)?(e.*)?", re.I)
+    sound = re.compile(
+        rf"[+-]?(\d{{1,3}}(\{other}\d\d\d?)*\{other}\d{{3}}|\d*)(\{mark}\d*)?(e.*)?", re.I
+    )
     values = np.full(len(texts), np.nan)
     for i, text in enumerate(texts):
         if (other in text or text.count(mark) > 1) and not sound.fullmatch(text):
@@ -92,7 +114,9 @@ def to_floats(cells: Array, mark: str | None, separator: str, *, counts: bool, s
 
 def date_of(cell: str) -> Date | None:
     """A year, a period of years, a quarter, a month or a day."""
-    text = re.sub(r"\s*(\*+|[†¹²³⁴⁾⁽]+|\[[^\]]*\]|\(\w{1,4}\)|\s\d\))$", "", cell.strip().strip("'\"="))
+    text = re.sub(
+        r"\s*(\*+|[†¹²³⁴⁾⁽]+|\[[^\]]*\]|\(\w{1,4}\)|\s\d\))$", "", cell.strip().strip("'\"=")
+    )
     text = re.sub(r"[T ]\d\d?:\d\d.*$", "", text)
     if match := re.fullmatch(r"((?:1[5-9]|2[01])\d\d)(?:[.,][05]0*)?([+-]?)", text):
         return Date(int(match[1]), change=match[2])
@@ -106,7 +130,9 @@ def date_of(cell: str) -> Date | None:
     if len(years) != 1:
         return None
     before, _, after = text.partition(str(years[0]))
-    words = re.sub(r"\b(mid|year|yr|y|x|st|th|nd|rd|p|e|r|m)\b", "", plain(f"{before} {after}")).split()
+    words = re.sub(
+        r"\b(mid|year|yr|y|x|st|th|nd|rd|p|e|r|m)\b", "", plain(f"{before} {after}")
+    ).split()
     numbers, names = [int(w) for w in words if w.isdigit()], [w for w in words if not w.isdigit()]
     if names in (["q"], ["k"]) and len(numbers) == 1:
         return Date(years[0], within=(3 * numbers[0] - 2, 1))
@@ -117,6 +143,14 @@ def date_of(cell: str) -> Date | None:
         gap = (parts[0] - years[0]) % 100
         return _period(years[0], gap) if 0 < gap <= 10 else None
     return Date(years[0], within=(parts[0], [*parts, 1][1]) if parts else (0, 0))
+
+
+def heading_date(heading: str) -> str | None:
+    """The date in a heading such as "2020", "1.1.2020" or "Persons 2020"."""
+    if date_of(heading):
+        return heading
+    years = years_in(heading)
+    return str(years[0]) if len(years) == 1 and len(heading) < 80 else None
 
 
 def _period(first: int, gap: int) -> Date:

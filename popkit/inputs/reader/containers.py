@@ -9,17 +9,19 @@ import zlib
 from collections.abc import Iterator
 from pathlib import Path
 
-from popkit.errors import InputError, require_choice
+from popkit.errors import InputError, note, require_choice
 from popkit.inputs.reader.demogdata import demogdata_rows
-from popkit.inputs.reader.options import NothingToRead, note
+from popkit.inputs.reader.options import NothingToRead
 
 #: The most bytes that one file may hold, before or after unpacking.
 SIZE_LIMIT = 4_000_000_000
 DATA_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm", ".xls", ".gz", ".zip", ".rda")
 Rows = list[list[str]]
 _MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
 }
 
 
@@ -27,9 +29,14 @@ def contents(path: Path, sheet: str | None) -> Iterator[tuple[str, str, bytes | 
     """Each table in a file: its name in messages, its own name, and UTF-8 text or a sheet's rows."""
     _require_small(str(path), path.stat().st_size)
     try:
-        yield from _unpacked(str(path), path.name, path.read_bytes(), sheet, nested=False)
+        yield from _unpacked(_shown(path), path.name, path.read_bytes(), sheet, nested=False)
     except (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, EOFError) as error:
         raise InputError(f"{path} is damaged or incomplete ({error}). Download it again.") from None
+
+
+def _shown(path: Path) -> str:
+    """A file's name in messages: as it was given, but only the end of a full path."""
+    return str(Path(*path.parts[-2:])) if path.is_absolute() else str(path)
 
 
 def is_data_file(name: str) -> bool:
@@ -59,7 +66,9 @@ def _unpacked(
         raise InputError(f"{label} is a nested or encrypted archive. Unpack it first.")
     else:
         for member in filter(is_data_file, sorted(archive.namelist())):
-            yield from _unpacked(f"{label}, {member}", member, archive.read(member), sheet, nested=True)
+            yield from _unpacked(
+                f"{label}, {member}", member, archive.read(member), sheet, nested=True
+            )
 
 
 def _gunzip(label: str, data: bytes) -> bytes:
@@ -70,7 +79,9 @@ def _gunzip(label: str, data: bytes) -> bytes:
     return gzip.decompress(data)
 
 
-def _sheets(label: str, name: str, data: bytes, wanted: str | None) -> Iterator[tuple[str, str, Rows]]:
+def _sheets(
+    label: str, name: str, data: bytes, wanted: str | None
+) -> Iterator[tuple[str, str, Rows]]:
     import openpyxl
 
     with warnings.catch_warnings():
@@ -102,7 +113,9 @@ def _utf8(label: str, data: bytes) -> bytes:
         except UnicodeDecodeError:
             if encoding != "utf-8":
                 raise InputError(f"{label} is damaged: it is not whole {encoding}.") from None
-            note(f"{label}: not UTF-8, so read as Windows-1252. Save it as UTF-8 if names look wrong.")
+            note(
+                f"{label}: not UTF-8, so read as Windows-1252. Save it as UTF-8 if names look wrong."
+            )
             text = data.decode("cp1252", errors="replace")
         data = text.lstrip("\ufeff").encode()
     return data.replace(b"\r\n", b"\n").replace(b"\r", b"\n").rstrip(b"\x1a\0")
@@ -110,4 +123,6 @@ def _utf8(label: str, data: bytes) -> bytes:
 
 def _require_small(label: str, size: int) -> None:
     if size > SIZE_LIMIT:
-        raise InputError(f"{label} is over the limit of {SIZE_LIMIT / 1e9:g} GB. Export fewer rows.")
+        raise InputError(
+            f"{label} is over the limit of {SIZE_LIMIT / 1e9:g} GB. Export fewer rows."
+        )

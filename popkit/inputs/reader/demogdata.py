@@ -19,7 +19,9 @@ def demogdata(label: str, data: bytes) -> xr.Dataset:
             warnings.simplefilter("ignore", UserWarning)
             (saved,) = rdata.read_rda(io.BytesIO(data)).values()
         coordinates = {"sex": [str(sex) for sex in saved["rate"]]}
-        coordinates |= {name: np.asarray(saved[name]).astype(int).tolist() for name in ("age", "year")}
+        coordinates |= {
+            name: np.asarray(saved[name]).astype(int).tolist() for name in ("age", "year")
+        }
         rate = xr.DataArray(np.stack(list(saved["rate"].values())), coordinates)
         about = {name: str(saved[name][0]) for name in ("type", "label")}
         if about["type"] == "mortality":
@@ -27,7 +29,9 @@ def demogdata(label: str, data: bytes) -> xr.Dataset:
             return xr.Dataset({"rate": rate, "pop": people}, attrs=about)
         return xr.Dataset({"rate": rate}, attrs=about)
     except (KeyError, ValueError, TypeError, IndexError, NotImplementedError, OSError, EOFError):
-        raise NothingToRead(f"{label} is not one demogdata object. Export it from R as CSV.") from None
+        raise NothingToRead(
+            f"{label} is not one demogdata object. Export it from R as CSV."
+        ) from None
 
 
 def demogdata_rows(label: str, data: bytes) -> list[list[str]]:

@@ -6,11 +6,18 @@ from typing import Any
 
 import pandas as pd
 
-from popkit.errors import InputError, require_choice, require_number
+from popkit.errors import InputError, note, require_choice, require_number
 from popkit.inputs.reader.containers import contents, is_data_file
 from popkit.inputs.reader.grid import find_grid
-from popkit.inputs.reader.options import NothingToRead, Options, note
-from popkit.inputs.reader.selection import CELL, observations, one_per_cell, projections, without_repeats, yearly
+from popkit.inputs.reader.options import NothingToRead, Options
+from popkit.inputs.reader.selection import (
+    CELL,
+    observations,
+    one_per_cell,
+    projections,
+    without_repeats,
+    yearly,
+)
 from popkit.inputs.reader.table import tidy_rows
 from popkit.inputs.reader.vocabulary import MEASURES, plain
 from popkit.methods.tidy import without_subtotals
@@ -27,12 +34,14 @@ def read(paths: Paths, place: str | None = None, **options: Any) -> pd.DataFrame
     """
     table = read_rows(paths, Options(place, **options))
     table = without_subtotals(table.loc[table["change"] != "-", [*CELL, "value"]])
-    return table.sort_values(["place", "measure", "year", "sex", "age"], na_position="first", ignore_index=True)
+    return table.sort_values(
+        ["place", "measure", "year", "sex", "age"], na_position="first", ignore_index=True
+    )
 
 
 def read_archive(paths: Paths, place: str | None = None, **options: Any) -> pd.DataFrame:
     """The forecasts in files: the columns of `read`, with `source`, `variant` and `jump_off`."""
-    table = read_rows(paths, Options(place, **options), forecasts=True)
+    table = read_rows(paths, Options(place, any_measure=True, **options), forecasts=True)
     return table[[*_ARCHIVE, *CELL, "value"]].reset_index(drop=True)
 
 
@@ -41,7 +50,7 @@ def read_rows(paths: Paths, options: Options, *, forecasts: bool = False) -> pd.
     _check(options)
     keys = [*CELL, "span", "change", *(_ARCHIVE if forecasts else [])]
     tables, passed_over, headings = [], [], set()
-    for file in _files(paths):
+    for file in data_files(paths):
         for label, name, content in contents(file, options.sheet):
             try:
                 grid = find_grid(label, name, content, options)
@@ -59,7 +68,9 @@ def read_rows(paths: Paths, options: Options, *, forecasts: bool = False) -> pd.
         raise InputError(reasons[0] if reasons else f"There is no data file in {paths}.")
     for name in options.where:
         if plain(name) not in headings:
-            raise InputError(f"--where: there is no column {name!r}. There are: {', '.join(sorted(headings)[:30])}.")
+            raise InputError(
+                f"--where: there is no column {name!r}. There are: {', '.join(sorted(headings)[:30])}."
+            )
     for reason in passed_over:
         note(f"Passed over: {reason}")
     return _joined(tables, keys, options)
@@ -83,10 +94,13 @@ def _joined(tables: list[pd.DataFrame], keys: list[str], options: Options) -> pd
     return without_repeats(table[~annual | (table["span"] == 1)], keys)
 
 
-def _files(paths: Paths) -> Iterator[Path]:
+def data_files(paths: Paths) -> Iterator[Path]:
+    """The files named, and the data files in the folders named."""
     for path in map(Path, [paths] if isinstance(paths, str | Path) else paths):
         if (path := path.expanduser()).is_dir():
-            yield from sorted(file for file in path.iterdir() if file.is_file() and is_data_file(file.name))
+            yield from sorted(
+                file for file in path.iterdir() if file.is_file() and is_data_file(file.name)
+            )
         elif path.exists():
             yield path
         else:
@@ -95,7 +109,9 @@ def _files(paths: Paths) -> Iterator[Path]:
 
 def _check(options: Options) -> None:
     for name, choices in [
-        ("measure", MEASURES), ("decimal", ".,"), ("population_date", ("start", "middle", "end"))
+        ("measure", MEASURES),
+        ("decimal", ".,"),
+        ("population_date", ("start", "middle", "end")),
     ]:
         if (value := getattr(options, name)) is not None:
             require_choice(name, value, choices)

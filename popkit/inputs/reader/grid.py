@@ -8,10 +8,10 @@ from dataclasses import dataclass
 import pandas as pd
 
 from popkit.errors import InputError
-from popkit.inputs.reader.cells import bare_number, date_of
+from popkit.inputs.reader.cells import bare_number, date_of, heading_date
 from popkit.inputs.reader.containers import Rows
 from popkit.inputs.reader.options import NothingToRead, Options
-from popkit.inputs.reader.vocabulary import ages_of, describe, plain, role, years_in
+from popkit.inputs.reader.vocabulary import ages_of, describe, plain, role
 
 _LINES_SEARCHED = 200
 
@@ -60,16 +60,24 @@ def _split(lines: list[str], separator: str) -> Rows:
     if separator == " ":
         return [line.split() for line in lines]
     try:
-        return list(csv.reader((line + "\n" for line in lines), delimiter=separator, skipinitialspace=True))
+        return list(
+            csv.reader((line + "\n" for line in lines), delimiter=separator, skipinitialspace=True)
+        )
     except csv.Error:
         return []
 
 
 def _locate(rows: Rows, options: Options, separator: str) -> tuple[list[str], int] | None:
     """The headings, and the position of the first row under them."""
-    filled = [(i, row) for i, row in enumerate(rows) if sum(map(bool, row)) > 1 or row[1:] and _year_heading(row[-1])]
+    filled = [
+        (i, row)
+        for i, row in enumerate(rows)
+        if sum(map(bool, row)) > 1 or (row[1:] and _year_heading(row[-1]))
+    ]
     for n, (i, row) in enumerate(filled):
-        if row[0].startswith("#") and not any(role(cell) == "year" for cell in row[1:] + [row[0][1:]]):
+        if row[0].startswith("#") and not any(
+            role(cell) == "year" for cell in row[1:] + [row[0][1:]]
+        ):
             continue
         above = filled[n - 1][1] if n else []
         below = [cells for _, cells in filled[n + 1 : n + 6]]
@@ -80,13 +88,16 @@ def _locate(rows: Rows, options: Options, separator: str) -> tuple[list[str], in
         if _are_headings(row, options) and next_up and not _are_headings(next_up, options):
             return _with_upper_row(row, above), i + 1
         if _is_data(row) and all(map(_is_data, below[:1])):
-            is_text = len(above) >= len([c for c in row if c]) and not any(map(bare_number, above))
+            is_text = len(above) >= len([c for c in row if c]) and not any(
+                bare_number(cell) or date_of(cell) for cell in above
+            )
             return (above, filled[n - 1][0] + 1) if is_text else ([""] * len(row), i)
     return None
 
 
 def _year_heading(cell: str) -> bool:
-    return len(years_in(cell)) in (1, 2) and len(cell) < 60 and bool(date_of(cell) or describe(cell).measure or describe(cell).sex)
+    date = heading_date(cell)
+    return date is not None and bool(date == cell or describe(cell).measure or describe(cell).sex)
 
 
 def _are_headings(row: list[str], options: Options) -> bool:
@@ -99,7 +110,9 @@ def _are_headings(row: list[str], options: Options) -> bool:
     if numbers:
         ages = [ages_of(cell) for cell in cells[-len(numbers) :]]
         starts = [age[0] for age in ages if age]
-        rising = len(starts) == len(numbers) > 9 and all(0 < b - a <= 10 for a, b in zip(starts, starts[1:], strict=False))
+        rising = len(starts) == len(numbers) > 9 and all(
+            0 < b - a <= 10 for a, b in zip(starts, starts[1:], strict=False)
+        )
         return rising and bare_number(cells[0]) is None
     if any("\\" in cell and role(cell.rpartition("\\")[2]) == "year" for cell in cells):
         return True
@@ -130,7 +143,11 @@ def _with_upper_row(headings: list[str], above: list[str]) -> list[str]:
         if upper:
             carried = upper if meaning.sex or meaning.measure or date_of(upper) else ""
         plain_heading = heading and not role(heading) and not describe(heading).measure
-        joined.append(f"{carried} {heading}".strip() if plain_heading else heading or upper * bool(role(upper)))
+        joined.append(
+            f"{carried} {heading}".strip()
+            if plain_heading
+            else heading or upper * bool(role(upper))
+        )
     return joined
 
 
@@ -143,13 +160,21 @@ def _body(label: str, content: bytes | Rows, separator: str, width: int) -> pd.D
     first = separator.join("x" * width).encode() + b"\n"
     try:
         body = pd.read_csv(
-            io.BytesIO(first + content), sep=r"\s+" if separator == " " else separator, header=None,
-            usecols=range(width), dtype=object, na_filter=False, skip_blank_lines=False,
-            skipinitialspace=True, quoting=csv.QUOTE_NONE if separator == " " else csv.QUOTE_MINIMAL,
+            io.BytesIO(first + content),
+            sep=r"\s+" if separator == " " else separator,
+            header=None,
+            usecols=range(width),
+            dtype=object,
+            na_filter=False,
+            skip_blank_lines=False,
+            skipinitialspace=True,
+            quoting=csv.QUOTE_NONE if separator == " " else csv.QUOTE_MINIMAL,
         )
     except pd.errors.ParserError as error:
         where = re.search(r"row \d+", str(error))
-        raise InputError(f"{label}, {where[0] if where else 'the table'}: a quotation mark is never closed.") from None
+        raise InputError(
+            f"{label}, {where[0] if where else 'the table'}: a quotation mark is never closed."
+        ) from None
     return body.iloc[1:]
 
 
@@ -158,7 +183,11 @@ def _part_eurostat_keys(grid: Grid) -> None:
     packed, slash, _ = grid.headings[0].partition("\\")
     if slash:
         names = packed.split(",")
-        keys = grid.body[0].str.split(",", n=len(names) - 1, expand=True).reindex(columns=range(len(names)))
+        keys = (
+            grid.body[0]
+            .str.split(",", n=len(names) - 1, expand=True)
+            .reindex(columns=range(len(names)))
+        )
         grid.body = pd.concat([keys.fillna(""), grid.body.iloc[:, 1:]], axis=1, ignore_index=True)
         grid.headings = names + grid.headings[1:]
     elif slashed := [i for i, heading in enumerate(grid.headings) if "\\" in heading]:

@@ -1,12 +1,9 @@
-"""What a user can say to settle a file, and how the reader answers."""
+"""What a user can say to settle a file,."""
 
-import logging
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from popkit.errors import InputError
-
-note = logging.getLogger("popkit").warning
 
 
 class NothingToRead(InputError):
@@ -15,7 +12,7 @@ class NothingToRead(InputError):
 
 @dataclass(frozen=True)
 class Options:
-    """Each has a command-line flag of the same name."""
+    """Each but `any_measure`, which keeps measures that popkit does not know, is a flag too."""
 
     place: str | None = None
     where: Mapping[str, str] = field(default_factory=dict)
@@ -30,3 +27,4 @@ class Options:
     sheet: str | None = None
     last_observed: int | None = None
     population_date: str | None = None
+    any_measure: bool = False

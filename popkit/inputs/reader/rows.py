@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from popkit.errors import nearest_names
+from popkit.errors import nearest_names, note
 from popkit.inputs.reader.cells import bare_number, date_of, dates_frame
 from popkit.inputs.reader.grid import Grid
 from popkit.inputs.reader.layout import Layout, position
-from popkit.inputs.reader.options import NothingToRead, Options, note
+from popkit.inputs.reader.options import NothingToRead, Options
 from popkit.inputs.reader.vocabulary import ages_of, describe, plain, role, sex_of
 
 
@@ -30,15 +30,27 @@ def keep_data_rows(grid: Grid, layout: Layout) -> None:
         for row, cells in body[~keep].iterrows():
             text = cells[year].strip()
             figures = any(bare_number(cells[i]) for i in layout.values)
-            if figures and role(text) != "year" and (row < last or re.fullmatch(r"\d[\w/.-]{3,}", text)):
-                raise grid.fault(row, f"{text!r} is not a year or a date with a four-digit year. "
-                                 "Correct it, or name the right column with --year-column.")
-        keep &= (body.drop(columns=year) != "").any(axis=1).to_numpy() | each(body[year], str.isdigit)
+            if (
+                figures
+                and role(text) != "year"
+                and (row < last or re.fullmatch(r"\d[\w/.-]{3,}", text))
+            ):
+                raise grid.fault(
+                    row,
+                    f"{text!r} is not a year or a date with a four-digit year. "
+                    "Correct it, or name the right column with --year-column.",
+                )
+        keep &= (body.drop(columns=year) != "").any(axis=1).to_numpy() | each(
+            body[year], str.isdigit
+        )
     grid.body = body = body[keep]
     stray = body[len(grid.headings)]
     if grid.separator != "cells" and (found := stray[each(stray, bare_number).astype(bool)]).size:
-        raise grid.fault(found.index[0], "there are more cells than headings. Put quotation marks "
-                         "around numbers that contain the separator.")
+        raise grid.fault(
+            found.index[0],
+            "there are more cells than headings. Put quotation marks "
+            "around numbers that contain the separator.",
+        )
     if body.empty:
         raise NothingToRead(f"{grid.label} has headings but no rows of data.")
 
@@ -50,7 +62,12 @@ def keep_chosen_rows(grid: Grid, layout: Layout, options: Options) -> None:
             column = position(grid, name)
             _keep(grid, [column], wanted, f"{name} = {wanted!r}")
     if options.place and "place" in layout.roles:
-        _keep(grid, [layout.roles["place"], *layout.codes], options.place, f"the place {options.place!r}")
+        _keep(
+            grid,
+            [layout.roles["place"], *layout.codes],
+            options.place,
+            f"the place {options.place!r}",
+        )
 
 
 def matches(cell: str, wanted: str) -> bool:
@@ -60,7 +77,7 @@ def matches(cell: str, wanted: str) -> bool:
     return any(plain(name).replace(" ", "") in spelt for name in wanted.split("|"))
 
 
-def row_keys(grid: Grid, layout: Layout) -> pd.DataFrame:
+def row_keys(grid: Grid, layout: Layout, any_measure: bool) -> pd.DataFrame:
     """What the columns with a role say about each row."""
     keys = pd.DataFrame({"row": grid.body.index}, grid.body.index)
     column = {name: grid.body[i] for name, i in layout.roles.items()}
@@ -73,10 +90,17 @@ def row_keys(grid: Grid, layout: Layout) -> pd.DataFrame:
         keys = keys.join(dates.iloc[codes].set_axis(keys.index))
     if "month" in column:
         prefix = "Q" if plain(grid.headings[layout.roles["month"]]) == "quarter" else ""
-        months = _read(grid, column["month"], lambda c: date_of(f"2000 {prefix * c.strip().isdigit()}{c}"), "a month")
+        months = _read(
+            grid,
+            column["month"],
+            lambda c: date_of(f"2000 {prefix * c.strip().isdigit()}{c}"),
+            "a month",
+        )
         keys["month"] = [date.within[0] for date in months]
     if "jump_off" in column:
-        keys["jump_off"] = [date.year for date in _read(grid, column["jump_off"], date_of, "a year")]
+        keys["jump_off"] = [
+            date.year for date in _read(grid, column["jump_off"], date_of, "a year")
+        ]
     if "sex" in column:
         keys["sex"] = _read(grid, column["sex"], sex_of, "female, male or total")
     if "age" in column:
@@ -84,11 +108,13 @@ def row_keys(grid: Grid, layout: Layout) -> pd.DataFrame:
         codes, groups = pd.factorize(ages)
         keys[["age", "width"]] = np.array(list(groups), dtype=float)[codes]
         if "width" in column:
-            stated = pd.to_numeric(column["width"].str.strip(), errors="coerce").replace(-1, math.inf)
+            stated = pd.to_numeric(column["width"].str.strip(), errors="coerce").replace(
+                -1, math.inf
+            )
             keys["width"] = stated.where(keys["age"].notna()).fillna(keys["width"])
     for name in ("dataset", "unit", "measure"):
         if name in column:
-            _add_meanings(grid, keys, name, column[name])
+            _add_meanings(grid, keys, name, column[name], any_measure)
     if "multiplier" in column:
         keys["scale"] = 10.0 ** pd.to_numeric(column["multiplier"], errors="coerce")
     for i in layout.others:
@@ -113,8 +139,11 @@ def _read(grid: Grid, column: pd.Series, function: Callable[[str], Any], kind: s
     if (failed := pd.isna(results)).any():
         row = column.index[failed][0]
         heading = grid.headings[column.name]
-        raise grid.fault(row, f"{column[row].strip()!r} under {heading!r} is not {kind}. Correct it, "
-                         f"or choose other rows with --where '{heading}=VALUE'.")
+        raise grid.fault(
+            row,
+            f"{column[row].strip()!r} under {heading!r} is not {kind}. Correct it, "
+            f"or choose other rows with --where '{heading}=VALUE'.",
+        )
     return results
 
 
@@ -123,23 +152,34 @@ def _keep(grid: Grid, columns: list[int], wanted: str, description: str) -> None
         if (found := each(grid.body[i], lambda cell: matches(cell, wanted))).any():
             grid.body = grid.body[found]
             return
-    nearest = ", ".join(nearest_names(wanted, (cell.strip() for cell in grid.body[columns[0]].unique())))
+    nearest = ", ".join(
+        nearest_names(wanted, (cell.strip() for cell in grid.body[columns[0]].unique()))
+    )
     raise NothingToRead(f"{grid.label} has no row with {description}. The nearest are: {nearest}.")
 
 
-def _add_meanings(grid: Grid, keys: pd.DataFrame, name: str, column: pd.Series) -> None:
+def _add_meanings(
+    grid: Grid, keys: pd.DataFrame, name: str, column: pd.Series, any_measure: bool
+) -> None:
     codes, cells = pd.factorize(column)
     meanings = [describe(cell) for cell in cells]
     facts = pd.DataFrame(
         [(m.measure, m.scale, m.sex, *(m.ages or (None, None)), m.date) for m in meanings],
         columns=["measure", "scale", "sex", "age", "width", "date"],
     )
+    known = [m.measure is not None and not m.foreign for m in meanings]
     if name != "measure":
         facts = facts[["scale" if name == "unit" else "measure"]]
-    elif any(known := [m.measure is not None and not m.foreign for m in meanings]) or any(m.foreign for m in meanings):
+    elif any_measure:
+        facts["measure"] = np.where(
+            known, facts["measure"], [cell.strip().lower() for cell in cells]
+        )
+    elif any(known) or any(m.foreign for m in meanings):
         facts["unwanted"] = np.logical_not(known)
         if skipped := list(cells[facts["unwanted"]]):
-            note(f"{grid.label}: did not read the rows of {', '.join(skipped[:3])}{', …' * (len(skipped) > 3)}.")
+            note(
+                f"{grid.label}: did not read the rows of {', '.join(skipped[:3])}{', …' * (len(skipped) > 3)}."
+            )
     keys[f"by {grid.headings[column.name]}"] = column
     for fact, values in facts.dropna(axis=1, how="all").iloc[codes].set_axis(keys.index).items():
         keys[fact] = keys[fact].fillna(values) if fact in keys and fact != "measure" else values

@@ -6,8 +6,8 @@ import re
 import numpy as np
 import pandas as pd
 
-from popkit.errors import InputError
-from popkit.inputs.reader.options import NothingToRead, Options, note
+from popkit.errors import InputError, note
+from popkit.inputs.reader.options import NothingToRead, Options
 from popkit.inputs.reader.vocabulary import OBSERVED, PROJECTED, TOTAL, plain, years_in
 
 CELL = ["place", "year", "sex", "age", "width", "measure"]
@@ -27,7 +27,9 @@ def observations(table: pd.DataFrame, options: Options) -> pd.DataFrame:
         # A jump-off population was known, and a later revision knows it best.
         projected |= (table["year"] + (table["measure"] != "population")) > table["jump_off"]
         revision = table["source"].where(~projected, "")
-        projected |= revision != revision.groupby([table[key] for key in CELL], dropna=False).transform("max")
+        projected |= revision != revision.groupby(
+            [table[key] for key in CELL], dropna=False
+        ).transform("max")
     elif (known := _named(table["variant"], OBSERVED)).any():
         projected |= ~known
     elif last is None and not projected.any():
@@ -66,9 +68,13 @@ def projections(table: pd.DataFrame) -> pd.DataFrame:
         return table
     years = {source: years_in(source) for source in table["source"].unique()}
     if not all(len(found) == 1 for found in years.values()):
-        raise NothingToRead(f"{label} does not say when each forecast began. Add a column 'jump_off'.")
+        raise NothingToRead(
+            f"{label} does not say when each forecast began. Add a column 'jump_off'."
+        )
     note(f"{label}: each forecast is taken to begin in the year in its name.")
-    return table.assign(jump_off=table["source"].map({name: found[0] for name, found in years.items()}))
+    return table.assign(
+        jump_off=table["source"].map({name: found[0] for name, found in years.items()})
+    )
 
 
 def yearly(table: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
@@ -83,8 +89,10 @@ def yearly(table: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
     dates = moment.groupby(table["year"]).nunique()
     if dates.max() == 1:
         return table
-    note(f"{label}: has several dates a year. A population is that of month {moment.min() // 100}; "
-         "events are summed and rates averaged over whole years.")
+    note(
+        f"{label}: has several dates a year. A population is that of month {moment.min() // 100}; "
+        "events are summed and rates averaged over whole years."
+    )
     stocks = table["measure"].isin(_STOCKS)
     rest = table[~stocks & (table["year"].map(dates) == dates.max())]
     grouped = rest.groupby(keys, dropna=False)["value"]
@@ -104,16 +112,22 @@ def one_per_cell(table: pd.DataFrame, keys: list[str], options: Options) -> pd.D
         rest = [*keys, *further[further.index(name) + 1 :]]
         if len(values) == 1 or not table.drop_duplicates([*rest, name]).duplicated(rest).any():
             continue
-        usual = [v for v in values if plain(v) == _USUAL.get(plain(heading)) or TOTAL.fullmatch(plain(v))]
+        usual = [
+            v for v in values if plain(v) == _USUAL.get(plain(heading)) or TOTAL.fullmatch(plain(v))
+        ]
         if len(usual) == 1:
             note(f"{label}: took {heading} = {usual[0]} (see --where).")
             table = table[table[name] == usual[0]]
         elif plain(heading) in summed or _ADDITIVE.fullmatch(plain(heading)):
             if not table["measure"].isin([*_STOCKS, *_FLOWS, "exposure"]).all():
-                raise InputError(f"{label}: rates cannot be added over {heading}. Choose one with --where.")
+                raise InputError(
+                    f"{label}: rates cannot be added over {heading}. Choose one with --where."
+                )
             note(f"{label}: added up over {heading}.")
             table = table.drop_duplicates([*rest, name, "value"])
-            table = table.assign(value=table.groupby(rest, dropna=False)["value"].transform("sum", min_count=1))
+            table = table.assign(
+                value=table.groupby(rest, dropna=False)["value"].transform("sum", min_count=1)
+            )
             table = table.drop_duplicates(rest)
     return without_repeats(table, keys)
 
@@ -132,7 +146,11 @@ def without_repeats(table: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
 
 def _conflict(rows: pd.DataFrame) -> str:
     one, other = rows.iloc[0], rows.iloc[1]
-    second = f"row {other['row']}" if one["file"] == other["file"] else f"{other['file']}, row {other['row']}"
+    second = (
+        f"row {other['row']}"
+        if one["file"] == other["file"]
+        else f"{other['file']}, row {other['row']}"
+    )
     remedy = "Remove or correct one of them."
     classes = [name for name in rows if name.startswith("by ") or name in ("variant", "source")]
     if one["file"] != other["file"]:

@@ -7,13 +7,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from popkit.errors import InputError
+from popkit.errors import InputError, note
 from popkit.inputs.reader.cells import BadCell, date_of, dates_frame, to_floats
 from popkit.inputs.reader.grid import Grid
 from popkit.inputs.reader.layout import Layout, fill_merged_cells, find_layout
-from popkit.inputs.reader.options import NothingToRead, Options, note
+from popkit.inputs.reader.options import NothingToRead, Options
 from popkit.inputs.reader.rows import keep_chosen_rows, keep_data_rows, matches, row_keys
-from popkit.inputs.reader.vocabulary import Meaning, describe, plain, years_in
+from popkit.inputs.reader.vocabulary import MEASURES, Meaning, describe, plain, years_in
 from popkit.methods.tidy import COUNTS
 
 _RATES = ("fertility", "death_rate")
@@ -26,7 +26,7 @@ def tidy_rows(grid: Grid, options: Options) -> pd.DataFrame:
     keep_data_rows(grid, layout)
     keep_chosen_rows(grid, layout, options)
     context, place = _context(grid)
-    table = _melted(grid, layout, row_keys(grid, layout))
+    table = _melted(grid, layout, row_keys(grid, layout, options.any_measure))
     if "unwanted" in table:
         table = table[~table.pop("unwanted").astype(bool)]
     if table.empty:
@@ -36,10 +36,17 @@ def tidy_rows(grid: Grid, options: Options) -> pd.DataFrame:
     elif table["measure"].isna().any() and context.measure is None:
         note(f"{grid.label}: does not say what it counts; taken as population (see --measure).")
     defaults = {
-        "measure": context.measure or "population", "sex": context.sex or "total", "place": place,
-        "date": context.date or "", "variant": "", "source": "", "method": "",
+        "measure": context.measure or "population",
+        "sex": context.sex or "total",
+        "place": place,
+        "date": context.date or "",
+        "variant": "",
+        "source": "",
+        "method": "",
     }
-    table = table.reindex(columns=table.columns.union(defaults, sort=False)).astype(dict.fromkeys(defaults, object))
+    table = table.reindex(columns=table.columns.union(defaults, sort=False)).astype(
+        dict.fromkeys(defaults, object)
+    )
     table = table.fillna(defaults).assign(file=grid.label)
     table["projected"] |= context.projected
     if options.place and "place" not in layout.roles:
@@ -51,7 +58,11 @@ def tidy_rows(grid: Grid, options: Options) -> pd.DataFrame:
 def _context(grid: Grid) -> tuple[Meaning, str]:
     """What the titles, the kind of file and its name say of every value, and the place."""
     title = grid.titles[0] if grid.titles else ""
-    database = re.match(r"(.+?),? +(?:Population size|Deaths|Death rates|Exposure|Births|Life (?:tables|expectancy)|Period |Cohort |Live births|Female population exposure)", title, re.I)
+    database = re.match(
+        r"(.+?),? +(?:Population size|Deaths|Death rates|Exposure|Births|Life (?:tables|expectancy)|Period |Cohort |Live births|Female population exposure)",
+        title,
+        re.I,
+    )
     is_database = bool(database) and "last modified" in plain(" ".join(grid.titles))
     if is_database and re.search(r"\(cohort|cohort (fertility|\d)", title, re.I):
         raise NothingToRead(f"{grid.label} is by year of birth. Use the period file instead.")
@@ -67,7 +78,10 @@ def _context(grid: Grid) -> tuple[Meaning, str]:
         measure="fertility" if "agedef" in headings else None,
         projected=describe(sheet).projected or "projection" in headings,
     )
-    context = replace(context, **{fact: getattr(context, fact) or first(fact) for fact in ("measure", "scale", "date")})
+    context = replace(
+        context,
+        **{fact: getattr(context, fact) or first(fact) for fact in ("measure", "scale", "date")},
+    )
     sexes = {meaning.sex for meaning in said} - {None}
     if len(sexes) == 1:
         context = replace(context, sex=sexes.pop())
@@ -77,7 +91,9 @@ def _context(grid: Grid) -> tuple[Meaning, str]:
     # Producers that do not print their reference day.
     if {"locid", "locationid", "countrycode", "entity"} & headings:
         context = replace(context, date=context.date or "middle")
-    elif re.search("folkm.{1,2}ngd|^BE0101", " ".join([*grid.titles, *grid.headings, file]), re.I) or file.startswith("BE0101"):
+    elif re.search(
+        "folkm.{1,2}ngd|^BE0101", " ".join([*grid.titles, *grid.headings, file]), re.I
+    ) or file.startswith("BE0101"):
         context = replace(context, date=context.date or "end")
     return context, database[1] if database and is_database else ""
 
@@ -86,29 +102,45 @@ def _melted(grid: Grid, layout: Layout, keys: pd.DataFrame) -> pd.DataFrame:
     """A row for each value, where the heading fills in what the row does not say."""
     said = pd.DataFrame(
         {
-            "measure": column.meaning.measure, "sex": column.meaning.sex, "date": column.meaning.date,
-            "scale": column.meaning.scale, "projected": column.meaning.projected,
-            "place": column.place, "heading": grid.headings[i],
+            "measure": column.meaning.measure,
+            "sex": column.meaning.sex,
+            "date": column.meaning.date,
+            "scale": column.meaning.scale,
+            "projected": column.meaning.projected,
+            "place": column.place,
+            "heading": grid.headings[i],
         }
         | dict(zip(("age", "width"), column.meaning.ages or (math.nan, math.nan), strict=True))
         for i, column in layout.values.items()
     )
     if "year" not in keys:
         in_titles = {year for title in grid.titles[:3] for year in years_in(title)}
-        stated = [column.date or (str(*in_titles) if len(in_titles) == 1 else "") for column in layout.values.values()]
+        stated = [
+            column.date or (str(*in_titles) if len(in_titles) == 1 else "")
+            for column in layout.values.values()
+        ]
         dates = [date for text in stated if (date := date_of(text))]
         if len(dates) < len(stated):
             raise NothingToRead(f"{grid.label} names no year. Name its column with --year-column.")
         said = said.join(dates_frame(dates))
     table = keys.iloc[np.repeat(np.arange(len(keys)), len(said))].reset_index(drop=True)
     for fact, values in said.items():
-        spread = pd.Series(np.tile(values.to_numpy(), len(keys)), dtype=values.dtype if values.dtype != "str" else object)
+        spread = pd.Series(
+            np.tile(values.to_numpy(), len(keys)),
+            dtype=values.dtype if values.dtype != "str" else object,
+        )
         if fact not in table:
             table[fact] = spread
         elif values.notna().any():
             # A column headed "Total" beside a column of sexes is not about sex.
-            table[fact] = table[fact].fillna(spread) if fact in ("sex", "measure") else spread.fillna(table[fact])
-    return table.assign(cell=pd.Series(grid.body[list(layout.values)].to_numpy().ravel(), dtype=object))
+            table[fact] = (
+                table[fact].fillna(spread)
+                if fact in ("sex", "measure")
+                else spread.fillna(table[fact])
+            )
+    return table.assign(
+        cell=pd.Series(grid.body[list(layout.values)].to_numpy().ravel(), dtype=object)
+    )
 
 
 def _only_place(grid: Grid, table: pd.DataFrame, wanted: str) -> pd.DataFrame:
@@ -117,7 +149,9 @@ def _only_place(grid: Grid, table: pd.DataFrame, wanted: str) -> pd.DataFrame:
     if names == [""]:
         return table.assign(place=wanted.split("|")[0])
     if not (found := [name for name in names if matches(name, wanted)]):
-        raise NothingToRead(f"{grid.label} has no place {wanted!r}. It has: {', '.join(names[:8])}.")
+        raise NothingToRead(
+            f"{grid.label} has no place {wanted!r}. It has: {', '.join(names[:8])}."
+        )
     return table[table["place"].isin(found)]
 
 
@@ -127,13 +161,22 @@ def _values(grid: Grid, table: pd.DataFrame, context: Meaning, options: Options)
     scale = scale.where((counts & (scale >= 1)) | (rates & (scale <= 1)))
     codes, cells = pd.factorize(table["cell"])
     try:
-        numbers = to_floats(cells.to_numpy(), options.decimal, grid.separator, counts=counts.any(), scaled=bool(options.scale or (scale > 1).any()))
+        numbers = to_floats(
+            cells.to_numpy(),
+            options.decimal,
+            grid.separator,
+            counts=counts.any(),
+            scaled=bool(options.scale or (scale > 1).any()),
+        )
     except BadCell as error:
         raise grid.fault(table["row"][table["cell"] == error.text].iloc[0], str(error)) from None
     values = pd.Series(numbers[codes], table.index)
-    if (negative := (values < 0) & (table["measure"] != "migration")).any():
+    if (negative := (values < 0) & table["measure"].isin(set(MEASURES) - {"migration"})).any():
         row, cell, measure = table[negative].iloc[0][["row", "cell", "measure"]]
-        raise grid.fault(row, f"{measure} cannot be negative, but is {cell.strip()}. Correct it, or leave it empty.")
+        raise grid.fault(
+            row,
+            f"{measure} cannot be negative, but is {cell.strip()}. Correct it, or leave it empty.",
+        )
     if options.scale:
         scale[:] = np.where(counts | (not counts.any()), options.scale, scale)
     for measure, limit in (("fertility", 1.5), ("death_rate", 10)):
@@ -141,25 +184,48 @@ def _values(grid: Grid, table: pd.DataFrame, context: Meaning, options: Options)
         if values[unscaled].quantile(0.8) > limit:
             scale[unscaled] = 1e-3
     for factor in sorted(set(scale.dropna().unique()) - {1}):
-        unit = f"counts multiplied by {factor:,.0f}" if factor > 1 else f"rates taken as per {1 / factor:,.0f}"
+        unit = (
+            f"counts multiplied by {factor:,.0f}"
+            if factor > 1
+            else f"rates taken as per {1 / factor:,.0f}"
+        )
         note(f"{grid.label}: {unit} (see --scale).")
     if plain(grid.headings[0]) in ("date", "observation date") and scale.isna().all():
-        note(f"{grid.label}: states no unit, so is read as it stands. If it is in thousands, add --scale 1000.")
+        note(
+            f"{grid.label}: states no unit, so is read as it stands. If it is in thousands, add --scale 1000."
+        )
     # Rounding takes out the binary dust that scaling leaves.
-    return (values * scale.fillna(1)).where(scale.isna(), (values * scale).round(9).where(scale < 1, (values * scale).round(4)))
+    return (values * scale.fillna(1)).where(
+        scale.isna(), (values * scale).round(9).where(scale < 1, (values * scale).round(4))
+    )
 
 
 def _settled_ages(grid: Grid, table: pd.DataFrame) -> pd.DataFrame:
     """Ages whose meaning depends on the others: "12-", the open group, and unknown."""
     unknown = table["width"] == 0
     if (table["value"][unknown] > 0).any():
-        note(f"{grid.label}: people of unknown age are in the file's own totals, but in no age group.")
+        note(
+            f"{grid.label}: people of unknown age are in the file's own totals, but in no age group."
+        )
     table = table[~unknown].copy()
+    starts = np.unique(table["age"].dropna())
+    if (
+        len(starts) > 3
+        and table["width"][table["age"] < starts[-1]].eq(1).all()
+        and np.isin(np.diff(starts)[2:], (5, 10)).all()
+    ):
+        note(f"{grid.label}: each age is taken as the first of a group.")
+        widths = np.append(np.diff(starts), math.inf if starts[-1] >= 60 else 5)
+        table["width"] = table["age"].map(dict(zip(starts, widths, strict=True)))
     dashed = table["width"] == -1
     table.loc[dashed, "width"] = np.where(table["age"][dashed] == table["age"].max(), math.inf, 1)
     if (opened := table["age"].isna() & (table["width"] == math.inf)).any():
-        closed = (table["age"] + table["width"]).where(table["value"].notna() & (table["width"] < math.inf))
-        end = closed.groupby([table[key] for key in ("place", "year", "sex", "measure")]).transform("max")
+        closed = (table["age"] + table["width"]).where(
+            table["value"].notna() & (table["width"] < math.inf)
+        )
+        end = closed.groupby([table[key] for key in ("place", "year", "sex", "measure")]).transform(
+            "max"
+        )
         table.loc[opened, "age"] = end
         table = table[~(opened & end.isna())]
     table.loc[(table["measure"] == "fertility") & table["age"].isna(), "measure"] = "tfr"

@@ -7,8 +7,16 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 MEASURES = (
-    "population", "exposure", "births", "deaths", "migration", "death_rate", "fertility", "tfr",
-    "e0", "e65",
+    "population",
+    "exposure",
+    "births",
+    "deaths",
+    "migration",
+    "death_rate",
+    "fertility",
+    "tfr",
+    "e0",
+    "e65",
 )
 # Headings of the columns that say what a row is about, as `plain` spells them.
 _ROLES = {
@@ -66,7 +74,9 @@ PROJECTED = re.compile(
     r"constant (fertility|mortality)|zero migration|no change|momentum|instant replacement)\b"
 )
 OBSERVED = re.compile(r"\b(estimates?|observed|historical|actual|interpolation)\b")
-TOTAL = re.compile(r"t|totalt?|all|alle|both|i alt|insgesamt|(all|totalt?|samtliga|alle) .*|.* total")
+TOTAL = re.compile(
+    r"t|totalt?|all|alle|both|i alt|insgesamt|(all|totalt?|samtliga|alle) .*|.* total"
+)
 _YEAR = r"(?<![\d.,])(?:1[5-9]|2[01])\d\d(?![\d.,]?\d)"
 _AGE_UNIT = r"\b(years?|yrs?|y|ar|aar|jahre?|ans?|anos?|old|of age|aged?|ages|from)\b"
 
@@ -87,7 +97,9 @@ class Meaning:
 @lru_cache(maxsize=1 << 16)
 def plain(text: str) -> str:
     """Lower case, without accents or punctuation, and with run-together words parted."""
-    text = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", " ", text.replace("%", " percent "))
+    text = re.sub(
+        r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", " ", text.replace("%", " percent ")
+    )
     text = unicodedata.normalize("NFKD", text.casefold().translate({248: "o", 230: "ae"}))
     text = "".join(char for char in text if not unicodedata.combining(char))
     return " ".join(re.findall(r"\d+|[^\W\d_]+", text))
@@ -121,28 +133,48 @@ def ages_of(cell: str) -> tuple[float, float] | None:
     An unknown age has the width 0. A bare "12-" has the width −1: it depends on the other ages.
     """
     text = cell.partition(":")[0].strip().casefold()
-    for signs, word in [("≤|<=", " le "), ("≥|>=", " ge "), ("<", " lt "), (">", " gt "), (r"\+", " ge ")]:
+    for signs, word in [
+        ("≤|<=", " le "),
+        ("≥|>=", " ge "),
+        ("<", " lt "),
+        (">", " gt "),
+        (r"\+", " ge "),
+    ]:
         text = re.sub(signs, word, text)
     text = re.sub(r"^[-–]", "le ", re.sub(r"(?<=\d)[.,]0+$", "", text))
     words = " ".join(re.sub(_AGE_UNIT, " ", plain(text)).split())
     # Some offices put a code before the label: "005 5 år".
     words = re.sub(r"^(\d{3}) (?=(\d+))", lambda m: "" if int(m[1]) == int(m[2]) else m[0], words)
-    numbers, rest = [int(n) for n in re.findall(r"\d+", words)], re.sub(r" ?\d+ ?", " ", words).strip()
+    numbers, rest = (
+        [int(n) for n in re.findall(r"\d+", words)],
+        re.sub(r" ?\d+ ?", " ", words).strip(),
+    )
     if not numbers:
         special = {"open": math.inf, "unk": 0, "unknown": 0, "not stated": 0}
-        return (math.nan, special.get(rest, math.nan)) if rest in ("", *special) or TOTAL.fullmatch(rest) else None
+        return (
+            (math.nan, special.get(rest, math.nan))
+            if rest in ("", *special) or TOTAL.fullmatch(rest)
+            else None
+        )
     first, last = numbers[0], numbers[-1]
     if last > 150 or len(numbers) > 2 or re.search(r"\d[.,]\d", text):
         return None
     if len(numbers) == 2:
         if rest in ("to under", "bis unter") and first < last:
             return first, last - first
-        return (first, last - first + 1) if rest in ("", "to", "til", "till", "bis", "a") and first <= last else None
+        return (
+            (first, last - first + 1)
+            if rest in ("", "to", "til", "till", "bis", "a") and first <= last
+            else None
+        )
     if rest in ("lt", "under", "less than", "below", "unter"):
         return 0, first
     if re.fullmatch("le|(and|or) (under|less|younger)|eller yngre", rest):
         return 0, first + 1
-    if re.fullmatch(r"ge|w|(and |or |og |och |eller |und |et |ou )?(over|older|above|more|plus|eldre|aldre|mer|derover|mehr|alter)", rest):
+    if re.fullmatch(
+        r"ge|w|(and |or |og |och |eller |und |et |ou )?(over|older|above|more|plus|eldre|aldre|mer|derover|mehr|alter)",
+        rest,
+    ):
         return first, math.inf
     if rest == "gt":
         return first + 1, math.inf
@@ -154,7 +186,7 @@ def describe(text: str) -> Meaning:
     words = plain(text)
     if short := re.fullmatch(r"([mf]) (\d{1,3})", words):
         return Meaning(sex=sex_of(short[1]), ages=ages_of(text.strip()[1:]))
-    named = re.sub(r"\b(per|at birth).*", "", words)
+    named = re.sub(r"\b(per|pr|at birth)\b.*", "", words)
     measure = next((m for m, p in _MEASURE_WORDS.items() if re.search(rf"\b({p})\b", named)), None)
     sexes = [s for s in ("female", "male") if re.search(rf"\b({_SEXES[s][2:]})\b", named)]
     whole = sex_of(text) if words and not words.isdigit() else None
@@ -174,7 +206,9 @@ def _ages_within(text: str) -> tuple[float, float] | None:
     text = re.sub(_YEAR, "", text).replace("_", " ").strip()
     if (whole := ages_of(text)) and whole[0] >= 0:
         return whole
-    group = r"\d{1,3}(?:\s*(?:-|–|to| )\s*\d{1,3}\b|\s*\+|\s*(?:years? )?(?:plus|(?:and|or) [a-z]+))?"
+    group = (
+        r"\d{1,3}(?:\s*(?:-|–|to| )\s*\d{1,3}\b|\s*\+|\s*(?:years? )?(?:plus|(?:and|or) [a-z]+))?"
+    )
     for pattern in (
         r"\b(under)(?: the)?(?: age)?(?: of)? (\d{1,3})\b",
         rf"\bage[sd]?:?\s*()({group})(?![\d.,]\d)",
@@ -192,7 +226,14 @@ def _scale(words: str) -> float | None:
         return 1e-3
     if re.search(r"\b(millions?|mio|mill|miljoner|millioner)\b", words):
         return 1e6
-    return 1e3 if re.search(r"\b(thousands?|ths|tusen(tal)?|tausend|milliers|000 s|1000 s|in 1 ?000|1 ?000 persons)\b|\D (1 ?)?000$", words) else None
+    return (
+        1e3
+        if re.search(
+            r"\b(thousands?|ths|tusen(tal)?|tausend|milliers|000 s|1000 s|in 1 ?000|1 ?000 persons)\b|\D (1 ?)?000$",
+            words,
+        )
+        else None
+    )
 
 
 def _date(words: str) -> str | None:

@@ -1,0 +1,35 @@
+import io
+
+import pandas as pd
+import pytest
+
+import popkit as pk
+from popkit.cli import main
+
+
+def test_cohens_table_3_from_the_command_line(capsys, tmp_path):
+    sweden, plot = pk.data_folder() / "sweden-cohen.csv", tmp_path / "fans.svg"
+    assert (
+        main(["intervals", str(sweden), "--since", "1880", "--to", "2005", "--plot", str(plot)])
+        == 0
+    )
+    printed, notes = capsys.readouterr()
+    table = pd.read_csv(io.StringIO(printed), index_col=["method", "year"])
+    assert table.loc["estimator-2", 2005].tolist() == pytest.approx(
+        [9424e3, 9649e3, 9879e3], abs=1500
+    )
+    assert tuple(table.index.unique("method")) == pk.TOTAL_METHODS
+    assert "Best record: " in notes and "5 years between its points" in notes
+    assert "stoto-pessimistic" in plot.read_text("utf-8")
+
+
+def test_a_village_gets_what_can_be_done_and_warnings(capsys, tmp_path):
+    (tmp_path / "village.csv").write_text("year,population\n2001,410\n2002,415\n2003,409")
+    assert main(["intervals", str(tmp_path / "village.csv"), "--to", "2063"]) == 0
+    printed, notes = capsys.readouterr()
+    assert set(pd.read_csv(io.StringIO(printed))["method"]) == {
+        "stoto-optimistic",
+        "stoto-pessimistic",
+    }
+    for said in ("Left out estimator-2", "a population under", "a 60-year horizon"):
+        assert said in notes
