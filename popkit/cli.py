@@ -170,7 +170,7 @@ def _forecast(args: Arguments) -> None:
 
 
 def _evaluate(args: Arguments) -> None:
-    """Measure the errors of past forecasts. Reading options other than --place and --decimal apply to OBSERVED."""
+    """Measure the errors of past forecasts."""
     from popkit.suite.evaluation_report import write_evaluation
 
     print(write_evaluation(args.forecasts, args.observed, _reading(args), args.out))

@@ -45,7 +45,7 @@ def world_totals() -> pd.DataFrame:
 
 
 def un_totals() -> pd.DataFrame:
-    """The UN's totals from 1950, laid out like `world_totals`, for countries then over a million."""
+    """The UN's totals from 1950, laid out like `world_totals`, if then over a million."""
     table = 1000.0 * _read("un-totals", ["code"]).rename_axis(columns="year")
     table = table[table.index.isin(_country_names().index) & (table[1950] >= 1e6)]
     return table.rename(_country_names()).rename_axis("country")

@@ -72,7 +72,8 @@ def read_vitals(paths: Paths, place: str | None = None, **options: Any) -> xr.Da
     table, name, source = _one_place(paths, Options(place, **options))
     if (periods := table[table["span"] > 1]).size:
         raise InputError(
-            f"{periods['file'].iloc[0]} is by periods of years; a forecast by age needs single years."
+            f"{periods['file'].iloc[0]} is by periods of years; a forecast by age needs single "
+            "years."
         )
     stocks = table["measure"] == "population"
     if (at_end := stocks & (table["date"] == "end")).any():
@@ -99,11 +100,13 @@ def read_vitals(paths: Paths, place: str | None = None, **options: Any) -> xr.Da
     top = int(min(_HIGHEST_OPEN_AGE, *(top.iloc[-50:].min() for top in tops)))
     if top < _LOWEST_OPEN_AGE:
         raise InputError(
-            f"{source}: the ages end at {top}, and a forecast needs them to {_LOWEST_OPEN_AGE} or more."
+            f"{source}: the ages end at {top}, and a forecast needs them to {_LOWEST_OPEN_AGE} or "
+            "more."
         )
     if any(((rows["width"] > 1) & (rows["width"] < math.inf)).any() for rows in parts.values()):
         note(
-            "Age groups are split into single years by a monotone curve through their cumulated counts."
+            "Age groups are split into single years by a monotone curve through their cumulated "
+            "counts."
         )
     known = {m: single_ages(parts[m], top) for m in counted}
     if "deaths" not in known:

@@ -27,8 +27,8 @@ def backtest(
     """Forecasts of each row of `totals` (a column for each year), from its past alone.
 
     Returns the `point` forecast, each interval's `half` width and the `outcome`, all as logarithms,
-    by `model` (the method), country, launch, horizon and level. Cohen's methods see every fifth year, as in his
-    paper. A method that cannot run, or an outcome that is not known, is NaN.
+    by `model` (the method), country, launch, horizon and level. Cohen's methods see every fifth
+    year, as in his paper. A method that cannot run, or an outcome that is not known, is NaN.
     """
     years, ahead, launches = totals.columns, np.asarray(horizons), list(launches)
     if (np.diff(years) != 1).any() or not (totals > 0).all(axis=None):
@@ -66,7 +66,7 @@ def score_cases(cases: xr.Dataset) -> xr.Dataset:
     cases that every method in `cases` could forecast count, so their means can be compared.
     """
     error, half = cases["outcome"] - cases["point"], cases["half"]
-    outside = np.maximum(abs(error) - half, 0)
+    outside = (abs(error) - half).clip(0)
     shared = outside.notnull().all("model") if "model" in outside.dims else outside.notnull()
     scores = {
         "held": 100.0 * (outside == 0),

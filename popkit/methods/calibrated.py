@@ -14,7 +14,7 @@ _FEWEST_LAUNCHES = 3
 
 
 class Design(NamedTuple):
-    """The three constants, in yearly rates. They were chosen on outcomes up to 2000 and are frozen."""
+    """The three constants, as yearly rates: chosen on outcomes up to 2000, and frozen."""
 
     fade: float = 0.015
     trust: float = 0.01

@@ -29,7 +29,7 @@ class FunctionalModel:
         )
         self.residuals = curves.smooth - self.mean - self.coefficients @ self.basis
         self.dynamics = fit_dynamics(self.coefficients, kinds)
-        modelled = sum(self.variance_terms(1).values())[0]  # type: ignore[index]
+        modelled = np.sum(list(self.variance_terms(1).values()), axis=0)[0]
         empirical = ((self.dynamics.errors @ self.basis + self.residuals) ** 2).mean(axis=0)
         self.adjustment = np.ones_like(self.mean)
         np.divide(empirical, modelled, out=self.adjustment, where=adjust & (modelled > 0))

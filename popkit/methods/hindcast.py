@@ -27,7 +27,8 @@ def hindcasts(
     """An archive of forecasts that keep one year's rates and net migration for ever.
 
     That year is the last before the jump-off, or `lag` years earlier still: Keilman's assumption
-    drag, section 2.3. In the `low` and `high` variants fertility moves off by `spread` in ten years.
+    drag, section 2.3. In the `low` and `high` variants fertility moves off by `spread` in ten
+    years.
     """
     require_number("horizon", horizon, 1, 200, whole=True)
     require_number("lag", lag, 0, whole=True)

@@ -21,7 +21,7 @@ _BLOCK = 1000
 
 @dataclass(frozen=True)
 class LeeTuljapurkar:
-    """A closed female population under Goldstein's appendix A. Change it with `dataclasses.replace`.
+    """A closed female population under Goldstein's appendix A; vary it by `dataclasses.replace`.
 
     Total fertility is F(t) = c F(t − 1) + (1 − c) F* + u(t) + d u(t − 1), with a fixed age pattern.
     Death rates are m(x) exp[b(x) K(t)], where K(t) = K(t − 1) − z + ε(t) and K(0) = 0.
@@ -88,7 +88,8 @@ class LeeTuljapurkar:
         """F and K in the small, medium and large scenarios. Goldstein, sections 2 and 3.
 
         Fertility lies z standard deviations from its central path: those of its `cumulative`
-        average, or of its `annual` value. K takes its own bounds, which are those of life expectancy.
+        average, or of its `annual` value. K takes its own bounds, which are those of life
+        expectancy.
         """
         require_choice("calibration", calibration, ["cumulative", "annual"])
         t, sides = np.arange(1, years + 1), normal_multiplier(level) * np.array([[-1], [0], [1]])

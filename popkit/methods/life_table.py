@@ -53,7 +53,7 @@ class LifeTable:
         return np.cumprod(alive, axis=-1, out=alive)
 
     def expectancy(self, age: int = 0) -> Array:
-        """e(x) = Σ L(y) / l(x) over y ≥ x, the years left at a group's first age; 0 if unreached."""
+        """e(x) = Σ L(y) / l(x) over y ≥ x, at a group's first age; 0 if nobody reaches it."""
         require_choice("age", age, self.ages.tolist())
         first = int(np.searchsorted(self.ages, age))
         alive = self.survivors[..., first:]

@@ -26,7 +26,7 @@ def headcount(
 
 
 def dependency_ratios(paths: xr.Dataset) -> xr.Dataset:
-    """The `youth` (under 20), `old-age` (65 and over) and `total` dependants per person of 20–64."""
+    """The `youth` (under 20), `old-age` (65 and over) and `total` ratios to ages 20–64."""
     young, working, old = headcount(paths, 0, 19), headcount(paths, 20, 64), headcount(paths, 65)
     return xr.Dataset({"youth": young, "old-age": old, "total": young + old}) / working
 

@@ -28,8 +28,8 @@ class PopulationModel:
     """Mortality and net migration for each sex, and fertility, fitted to the end of `until`.
 
     `since` gives first years by `mortality`, `fertility` and `migration`; the defaults are the last
-    50, 50 and 30 years. `power` is the Box–Cox λ of fertility. With `damping="mixed"` only the first
-    coefficient of mortality keeps an undamped trend; `all` and `none` are the alternatives.
+    50, 50 and 30 years. `power` is the Box–Cox λ of fertility. With `damping="mixed"` only the
+    first coefficient of mortality keeps an undamped trend; `all` and `none` are the alternatives.
 
     If `coherent`, the sexes' mean and half their difference are modelled instead of each sex, and
     the difference is stationary. Only then is an interval for both sexes together valid.

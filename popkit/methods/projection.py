@@ -42,9 +42,10 @@ def project(
 ) -> xr.Dataset:
     """P(x + 1, t + 1) = P(x, t) − D + G, from 1 January of `year`. Hyndman and Booth, appendix.
 
-    `death_rates`, `migrants` and `migration_rates` (net migrants per member of the cohort) broadcast
-    to (path, year, sex, age), `fertility` to (path, year, age) and `population` to (path, sex, age).
-    With a `seed`, births, sexes and deaths are drawn at random; without, they take their means.
+    `death_rates`, `migrants` and `migration_rates` (net migrants per member of the cohort)
+    broadcast to (path, year, sex, age), `fertility` to (path, year, age) and `population` to (path,
+    sex, age). With a `seed`, births, sexes and deaths are drawn at random; without, they take their
+    means.
 
     Returns sample paths: `population` on 1 January, by age or by `age_groups` (their first ages),
     and each year's `births`, `deaths`, `migration`, `e0`, `e65` and `tfr`. Where more would leave a

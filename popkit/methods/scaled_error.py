@@ -54,8 +54,8 @@ class ScaledError:
             return self.covariance(other_year, year).T
         last = self._free_years
         if other_year <= last:
-            s, ages = self._s, np.ones(self._s.shape[1])
-            lasting, passing = (np.sqrt(k * ages) for k in (self.kappa, 1 - np.asarray(self.kappa)))
+            s, ages, kappa = self._s, np.ones(self._s.shape[1]), np.asarray(self.kappa)
+            lasting, passing = (np.sqrt(k * ages) for k in (kappa, 1 - kappa))
             trend = np.outer(lasting * s[:year].sum(axis=0), lasting * s[:other_year].sum(axis=0))
             noise = (passing * s[:year]).T @ (passing * s[:year])
             return trend * self._related(self.rho_eta) + noise * self._related(self.rho_delta)

@@ -18,7 +18,7 @@ _FAMILIES = {"F": "jump-off", "P": "period", "V": "variant", "C": "place"}
 
 
 class Separation(NamedTuple):
-    """The `effects` in the form of Tables 2 and 3, adjusted R², and the errors used and left out."""
+    """The `effects` as in Tables 2 and 3, adjusted R², and the errors used and left out."""
 
     effects: pd.DataFrame
     r_squared: float
@@ -39,8 +39,8 @@ def separate_errors(
 ) -> Separation:
     """log abs(E) = F(jump-off) + P(period) + D √k + V(variant) + u, by least squares. Equation 1.
 
-    `errors` comes from `forecast_errors`. They are taken relative to their geometric mean; the first
-    period and the middle variant are the references, and several places each get an effect C.
+    `errors` comes from `forecast_errors`. They are taken relative to their geometric mean; the
+    first period and the middle variant are the references, and several places each get an effect C.
     `duration` is `root`, `linear`, `log` or `free` (an effect for each). `extra` adds terms in the
     paper's notation, such as `P(1973)`, `D(1)` or `k.F(1975).V(high)`.
 
@@ -111,7 +111,8 @@ def _require_identified(design: pd.DataFrame) -> None:
         tangled = design.columns[np.abs(free).max(axis=1) > 1e-7]
         kinds = (name if "." in name else _FAMILIES.get(name[0], "duration") for name in tangled)
         raise InputError(
-            f"These effects cannot be told apart: {', '.join(dict.fromkeys(kinds))}. Since duration "
+            f"These effects cannot be told apart: {', '.join(dict.fromkeys(kinds))}. Since "
+            "duration "
             "is period less jump-off, one can stand in for the others. Group the periods, give "
             "duration a curved form, or drop a term."
         )

@@ -7,6 +7,7 @@ columns it has. An empty age means all ages.
 import math
 from collections.abc import Iterable, Iterator
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -49,7 +50,7 @@ def regroup(table: pd.DataFrame, groups: Iterable[Group]) -> pd.DataFrame:
 def without_subtotals(table: pd.DataFrame) -> pd.DataFrame:
     """The table without age groups that its narrower groups make up. All-age totals stay."""
     groups = tuple(sorted(age_groups(table) - {ALL_AGES}))
-    if all(sum(a) <= b[0] for a, b in zip(groups, groups[1:], strict=False)):
+    if all(sum(a) <= b[0] for a, b in pairwise(groups)):
         return table
     redundant = np.zeros(len(table), dtype=bool)
     for block in _blocks(

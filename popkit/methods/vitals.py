@@ -25,9 +25,10 @@ class Rates(NamedTuple):
 def assemble_vitals(place: str, **known: xr.DataArray) -> xr.Dataset:
     """`population` (1 January), `exposure`, `death_rate`, `fertility`, `births` and `migration`.
 
-    `known` holds `fertility` or `births_by_age`, `population` or `exposure`, and `deaths` or `death_rate`, by single
-    ages. It may hold `births` by sex, and `before_change`: a 1 January population on the territory
-    of the year before. Missing exposure is the mean of the year's opening and closing population.
+    `known` holds `fertility` or `births_by_age`, `population` or `exposure`, and `deaths` or
+    `death_rate`, by single ages. It may hold `births` by sex, and `before_change`: a 1 January
+    population on the territory of the year before. Missing exposure is the mean of the year's
+    opening and closing population.
 
     G = P(x + 1, t + 1) − P(x, t) + D is net migration (Hyndman and Booth, section 2), with the
     cohort's deaths D from the life table. When only mid-year populations are known, the balance
@@ -131,7 +132,7 @@ def as_outcomes(vitals: xr.Dataset) -> xr.Dataset:
 
 
 def _usable(rates: Array) -> Array:
-    return (np.isfinite(rates[..., 0]) & (rates > 0).any(axis=-1)).all(axis=-1)
+    return np.all(np.isfinite(rates[..., 0]) & (rates > 0).any(axis=-1), axis=1)
 
 
 def _survivorship(rates: Array) -> Array:

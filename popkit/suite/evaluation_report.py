@@ -94,7 +94,7 @@ def _separations(errors: pd.DataFrame) -> pd.DataFrame:
 
 def _intervals(growth: pd.DataFrame) -> pd.DataFrame:
     """Bounds around a new forecast of the total, in per cent of it."""
-    # A first step of another length, as when a revision is dated between two fifth years, is not comparable.
+    # A first step of another length, as after a revision dated 1968, is not comparable.
     growth = growth[growth["step"].isin(growth["step"].mode()[:1])]
     try:
         sd, phi = evaluation.fit_growth_errors(growth)
@@ -158,13 +158,16 @@ def _tables(tables: Mapping[str, pd.DataFrame], growth: pd.DataFrame) -> Iterato
         raw, controlled = pairs.corr().to_numpy()[[0, 2], [1, 3]]
         yield paragraph("Births and deaths", "h2")
         yield paragraph(
-            f"Their errors have a correlation of {raw:.2f}, and of {controlled:.2f} at a given duration."
+            f"Their errors have a correlation of {raw:.2f}, and of {controlled:.2f} at a given "
+            "duration."
         )
     if len(effects := tables["separation"]):
         yield paragraph("Have the forecasts improved?", "h2")
         yield paragraph(
-            "The separation model splits the size of an error into jump-off (F), period (P), duration "
-            "(√k) and variant (V) effects. Its t-values overstate the evidence, as one forecast's errors are related."
+            "The separation model splits the size of an error into jump-off (F), period (P), "
+            "duration "
+            "(√k) and variant (V) effects. Its t-values overstate the evidence, as one forecast's "
+            "errors are related."
         )
         for (measure, sex), rows in effects.groupby(["measure", "sex"]):
             shown = rows.droplevel(["measure", "sex"])[["estimate", "exp", "t"]].filter(

@@ -68,14 +68,17 @@ def write_forecast(
         )
         fitted = ", ".join(f"{name} {years[0]}–{years[-1]}" for name, years in model.years.items())
         note(
-            f"Fitted {fitted} (see --since). Simulating {request.paths:,} paths from 1 January {model.jump_off}."
+            f"Fitted {fitted} (see --since). Simulating {request.paths:,} paths from 1 January "
+            f"{model.jump_off}."
         )
         paths = model.simulate(
             request.years, request.paths, seed=request.seed, migration=not request.no_migration
         )
         note(
-            f"Flows were cut at zero by {paths['clipped'].sum() / request.paths:,.1f} people in the "
-            f"average path, and {paths['clipped_fertility'].mean():,.1f} of its birth rates were raised to zero."
+            f"Flows were cut at zero by {paths['clipped'].sum() / request.paths:,.1f} people in "
+            "the "
+            f"average path, and {paths['clipped_fertility'].mean():,.1f} of its birth rates were "
+            "raised to zero."
         )
         (scratch / "summary.csv").write_bytes(csv_text(summary_table(paths)).encode())
         save_forecast(paths, scratch / "paths.nc")
@@ -94,7 +97,8 @@ def _results(paths: xr.Dataset, vitals: xr.Dataset) -> Iterator[str]:
     first, last = (int(year) for year in paths["year"][[0, -1]])
     forecast, observed = measures(paths), measures(as_outcomes(vitals))
     panels = {("population", "total"): ("Population on 1 January", "People")} | _PANELS
-    charts, record = [], {}
+    charts: list[Any] = []
+    record = {}
     for key, (title, unit) in panels.items():
         past = observed[key].to_series().dropna().loc[first - 30 : last]
         frame = with_observed(bands(forecast[key], 80, 95), past)
@@ -137,11 +141,13 @@ def _assumptions(model: PopulationModel, request: Request) -> Iterator[str]:
     ).set_axis(pd.Index(list(model.models), name="model"))
     yield paragraph("Assumptions", "h2")
     yield paragraph(
-        "The method is Hyndman and Booth's (2008): past trends continue, with errors like the past's. "
-        f"Each model has {len(model.models['fertility'].basis)} principal components. Mortality keeps "
+        "The method is Hyndman and Booth's (2008): past trends continue, with errors like the "
+        "past's. "
+        f"Each model has {len(model.models['fertility'].basis)} principal components. Mortality "
+        "keeps "
         "its main trend, other trends fade, and net migration "
         + ("is switched off. " if request.no_migration else "has no trend. ")
-        + f"Fertility is transformed with the power {model.power:g}, and {SEX_RATIO:g} boys are born "
+        + f"Fertility has the Box–Cox power {model.power:g}, and {SEX_RATIO:g} boys are born "
         "for each girl. "
         + (
             "The sexes move together."
@@ -151,6 +157,7 @@ def _assumptions(model: PopulationModel, request: Request) -> Iterator[str]:
     )
     yield table_html(fits, "The models fitted.", dict.fromkeys(fits, ".0f"))
     yield paragraph(
-        "The intervals leave out errors in the data and in the fitted trends, and any change unlike "
+        "The intervals leave out errors in the data and in the fitted trends, and any change "
+        "unlike "
         "those in the years fitted. Treat them as the least uncertainty that there is."
     )

@@ -42,7 +42,7 @@ def interval_table(
 
 
 def advice(series: pd.Series, to: int, level: float) -> Iterator[str]:
-    """Which method has the best record in a case like this, and where the case is unlike any tested."""
+    """Which method has the best record in a case like this, and how the case is untested."""
     totals, ahead = world_totals().dropna(), to - int(series.index[-1])
     scorable = [h for h in HORIZONS if _FIRST_LAUNCH + h <= totals.columns[-1]]
     horizon = min(scorable, key=lambda h: abs(h - ahead))
@@ -53,7 +53,8 @@ def advice(series: pd.Series, to: int, level: float) -> Iterator[str]:
     record = score_cases(cases).mean(["country", "launch", "horizon", "level"]).to_pandas()
     best = record["score"].idxmin()
     yield (
-        f"Best record: {best}. For {len(totals)} countries, {horizon} years ahead from launches since "
+        f"Best record: {best}. For {len(totals)} countries, {horizon} years ahead from launches "
+        "since "
         f"{_FIRST_LAUNCH}, it had the lowest interval score, and its {level:g}% intervals held "
         f"{record['held'][best]:.0f}% of outcomes."
     )

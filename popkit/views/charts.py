@@ -133,7 +133,7 @@ def bar_chart(
 
 def interval_chart(frame: pd.DataFrame, x_title: str, *, reference: float) -> alt.LayerChart:
     """A line from `lower` to `upper` for each row, with its `point`, coloured by `reference`."""
-    row = {"field": _field(frame.index.name), "type": "nominal"}
+    row: dict[str, Any] = {"field": _field(frame.index.name), "type": "nominal"}
     palette = {"Covers the dashed line": COLOURS[0], "Misses it": COLOURS[3]}
     covers = f"datum.lower <= {reference} && datum.upper >= {reference}"
     numbers = [alt.Tooltip(f"{name}:Q", format=",.3~r") for name in ("lower", "point", "upper")]
@@ -163,7 +163,7 @@ def pyramid_chart(frame: pd.DataFrame, x_title: str, *, band: str = "Interval") 
     palette = {band: _BAND, "Forecast": COLOURS[0], "At the start": COLOURS[1]}
     base = alt.Chart(flat(frame)).encode(alt.Y("age:Q", title="Age", scale=alt.Scale(nice=False)))
     axis = alt.Axis(labelExpr="format(abs(datum.value), ',')")
-    x = {"title": f"← Males · {x_title} · Females →", "axis": axis}
+    x: dict[str, Any] = {"title": f"← Males · {x_title} · Females →", "axis": axis}
     layers = []
     for sex, sign in (("male", "-"), ("female", "")):
         parts = {

@@ -62,7 +62,8 @@ def save_figure(charts: Sequence[Any], caption: str, path: Path) -> None:
     if kind == ".html":
         content = standalone_page(caption, [figure_html(charts, caption)]).encode()
     else:
-        panels, datasets = [specification(chart, 300) for chart in charts], {}
+        panels = [specification(chart, 300) for chart in charts]
+        datasets: dict[str, Any] = {}
         for panel in panels:
             datasets |= panel.pop("datasets")
             config = panel.pop("config") | {"background": "white"}

@@ -82,7 +82,8 @@ FORMATS = {
     "World Bank DataBank": (
         "Series Name,Series Code,Country Name,Country Code,2001 [YR2001],2002 [YR2002]\n"
         '"Population, total",SP.POP.TOTL,Alby,ALB,52100,..\n'
-        "Population growth (annual %),SP.POP.GROW,Alby,ALB,-1.5,2\n,,,,,\nData from database: WDI,,,,,",
+        "Population growth (annual %),SP.POP.GROW,Alby,ALB,-1.5,2\n,,,,,\nData from database: "
+        "WDI,,,,,",
         totals("Alby", (2001, 52100), (2002, "")),
     ),
     "Eurostat TSV": (

@@ -41,7 +41,7 @@ class BadCell(ValueError):
 
 
 class Date(NamedTuple):
-    """`within` orders the dates of one year; `change` is the HMD's mark for a change of territory."""
+    """`within` orders the dates of one year; `change` marks a change of territory."""
 
     year: int
     span: int = 1
@@ -159,7 +159,7 @@ def _period(first: int, gap: int) -> Date:
 
 
 def dates_frame(dates: list[Date]) -> pd.DataFrame:
-    """Dates with a `month` and a `day`. In 01/02/1990 the month is the part that fits the others."""
+    """Dates with a `month` and a `day`. In 01/02/1990 the other dates tell which is which."""
     frame = pd.DataFrame(dates, columns=Date._fields)
     first, second = (np.array([date.within[i] for date in dates], dtype=int) for i in (0, 1))
     fits = [part.max(initial=0) <= 12 for part in (first, second)]

@@ -26,7 +26,7 @@ _MARKS = {
 
 
 def contents(path: Path, sheet: str | None) -> Iterator[tuple[str, str, bytes | Rows]]:
-    """Each table in a file: its name in messages, its own name, and UTF-8 text or a sheet's rows."""
+    """Each table in a file: its name in messages, its own name, and UTF-8 text or rows."""
     _require_small(str(path), path.stat().st_size)
     try:
         yield from _unpacked(_shown(path), path.name, path.read_bytes(), sheet, nested=False)
@@ -114,7 +114,8 @@ def _utf8(label: str, data: bytes) -> bytes:
             if encoding != "utf-8":
                 raise InputError(f"{label} is damaged: it is not whole {encoding}.") from None
             note(
-                f"{label}: not UTF-8, so read as Windows-1252. Save it as UTF-8 if names look wrong."
+                f"{label}: not UTF-8, so read as Windows-1252. Save it as UTF-8 if names look "
+                "wrong."
             )
             text = data.decode("cp1252", errors="replace")
         data = text.lstrip("\ufeff").encode()

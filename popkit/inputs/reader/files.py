@@ -69,7 +69,8 @@ def read_rows(paths: Paths, options: Options, *, forecasts: bool = False) -> pd.
     for name in options.where:
         if plain(name) not in headings:
             raise InputError(
-                f"--where: there is no column {name!r}. There are: {', '.join(sorted(headings)[:30])}."
+                f"--where: there is no column {name!r}. There are: "
+                f"{', '.join(sorted(headings)[:30])}."
             )
     for reason in passed_over:
         note(f"Passed over: {reason}")

@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from dataclasses import dataclass
+from itertools import pairwise
 
 import pandas as pd
 
@@ -76,7 +77,7 @@ def _locate(rows: Rows, options: Options, separator: str) -> tuple[list[str], in
     ]
     for n, (i, row) in enumerate(filled):
         if row[0].startswith("#") and not any(
-            role(cell) == "year" for cell in row[1:] + [row[0][1:]]
+            role(cell) == "year" for cell in [row[0][1:], *row[1:]]
         ):
             continue
         above = filled[n - 1][1] if n else []
@@ -111,7 +112,7 @@ def _are_headings(row: list[str], options: Options) -> bool:
         ages = [ages_of(cell) for cell in cells[-len(numbers) :]]
         starts = [age[0] for age in ages if age]
         rising = len(starts) == len(numbers) > 9 and all(
-            0 < b - a <= 10 for a, b in zip(starts, starts[1:], strict=False)
+            0 < b - a <= 10 for a, b in pairwise(starts)
         )
         return rising and bare_number(cells[0]) is None
     if any("\\" in cell and role(cell.rpartition("\\")[2]) == "year" for cell in cells):

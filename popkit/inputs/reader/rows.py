@@ -178,7 +178,8 @@ def _add_meanings(
         facts["unwanted"] = np.logical_not(known)
         if skipped := list(cells[facts["unwanted"]]):
             note(
-                f"{grid.label}: did not read the rows of {', '.join(skipped[:3])}{', …' * (len(skipped) > 3)}."
+                f"{grid.label}: did not read the rows of "
+                f"{', '.join(skipped[:3])}{', …' * (len(skipped) > 3)}."
             )
     keys[f"by {grid.headings[column.name]}"] = column
     for fact, values in facts.dropna(axis=1, how="all").iloc[codes].set_axis(keys.index).items():

@@ -42,7 +42,8 @@ def observations(table: pd.DataFrame, options: Options) -> pd.DataFrame:
     if future.any() and options.last_observed is None:
         row, year = table[future].iloc[0][["row", "year"]]
         raise InputError(
-            f"{label}, row {row}: {year} is in the future, so the file holds projections. Say where "
+            f"{label}, row {row}: {year} is in the future, so the file holds projections. Say "
+            "where "
             "its observations end with --last-observed YEAR."
         )
     if projected.all():
@@ -78,7 +79,7 @@ def projections(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def yearly(table: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
-    """One value a year: the population at the year's first date, events summed, and rates averaged."""
+    """One value a year: the first population, events summed, and rates averaged."""
     label = table["file"].iloc[0]
     if (table["span"] > 1).any():
         note(f"{label}: a period of several years is given under its first year.")

@@ -1,31 +1,30 @@
 """One table of a file as tidy rows, in persons and rates per person."""
 
 import math
-import re
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from popkit.errors import InputError, note
 from popkit.inputs.reader.cells import BadCell, date_of, dates_frame, to_floats
+from popkit.inputs.reader.context import shared_meaning, titled_place
 from popkit.inputs.reader.grid import Grid
 from popkit.inputs.reader.layout import Layout, fill_merged_cells, find_layout
 from popkit.inputs.reader.options import NothingToRead, Options
 from popkit.inputs.reader.rows import keep_chosen_rows, keep_data_rows, matches, row_keys
-from popkit.inputs.reader.vocabulary import MEASURES, Meaning, describe, plain, years_in
+from popkit.inputs.reader.vocabulary import MEASURES, Meaning, plain, years_in
 from popkit.methods.tidy import COUNTS
 
 _RATES = ("fertility", "death_rate")
 
 
 def tidy_rows(grid: Grid, options: Options) -> pd.DataFrame:
-    """Every value of a table, projections and duplicates included, with the row that it came from."""
+    """Every value of a table, projections and duplicates included, with its row."""
     layout = find_layout(grid, options)
     fill_merged_cells(grid, layout)
     keep_data_rows(grid, layout)
     keep_chosen_rows(grid, layout, options)
-    context, place = _context(grid)
+    context, place = shared_meaning(grid), titled_place(grid)
     table = _melted(grid, layout, row_keys(grid, layout, options.any_measure))
     if "unwanted" in table:
         table = table[~table.pop("unwanted").astype(bool)]
@@ -53,49 +52,6 @@ def tidy_rows(grid: Grid, options: Options) -> pd.DataFrame:
         table = _only_place(grid, table, options.place)
     table["value"] = _values(grid, table, context, options)
     return _settled_ages(grid, table.drop(columns=["cell", "scale"]))
-
-
-def _context(grid: Grid) -> tuple[Meaning, str]:
-    """What the titles, the kind of file and its name say of every value, and the place."""
-    title = grid.titles[0] if grid.titles else ""
-    database = re.match(
-        r"(.+?),? +(?:Population size|Deaths|Death rates|Exposure|Births|Life (?:tables|expectancy)|Period |Cohort |Live births|Female population exposure)",
-        title,
-        re.I,
-    )
-    is_database = bool(database) and "last modified" in plain(" ".join(grid.titles))
-    if is_database and re.search(r"\(cohort|cohort (fertility|\d)", title, re.I):
-        raise NothingToRead(f"{grid.label} is by year of birth. Use the period file instead.")
-    file, _, sheet = grid.name.partition("\n")
-    said = [describe(text) for text in [*grid.titles, sheet] if len(text) < 250]
-    said = [meaning for meaning in said if not meaning.foreign]
-
-    def first(fact: str) -> str | float | None:
-        return next((getattr(m, fact) for m in said if getattr(m, fact)), None)
-
-    headings = {plain(heading).replace(" ", "") for heading in grid.headings}
-    context = Meaning(
-        measure="fertility" if "agedef" in headings else None,
-        projected=describe(sheet).projected or "projection" in headings,
-    )
-    context = replace(
-        context,
-        **{fact: getattr(context, fact) or first(fact) for fact in ("measure", "scale", "date")},
-    )
-    sexes = {meaning.sex for meaning in said} - {None}
-    if len(sexes) == 1:
-        context = replace(context, sex=sexes.pop())
-    context = replace(context, measure=context.measure or describe(file).measure)
-    if {"locid", "varid"} <= headings:
-        context = replace(context, scale=1e3)
-    # Producers that do not print their reference day.
-    if {"locid", "locationid", "countrycode", "entity"} & headings:
-        context = replace(context, date=context.date or "middle")
-    elif re.search(
-        "folkm.{1,2}ngd|^BE0101", " ".join([*grid.titles, *grid.headings, file]), re.I
-    ) or file.startswith("BE0101"):
-        context = replace(context, date=context.date or "end")
-    return context, database[1] if database and is_database else ""
 
 
 def _melted(grid: Grid, layout: Layout, keys: pd.DataFrame) -> pd.DataFrame:
@@ -192,7 +148,8 @@ def _values(grid: Grid, table: pd.DataFrame, context: Meaning, options: Options)
         note(f"{grid.label}: {unit} (see --scale).")
     if plain(grid.headings[0]) in ("date", "observation date") and scale.isna().all():
         note(
-            f"{grid.label}: states no unit, so is read as it stands. If it is in thousands, add --scale 1000."
+            f"{grid.label}: states no unit, so is read as it stands. If it is in thousands, add "
+            "--scale 1000."
         )
     # Rounding takes out the binary dust that scaling leaves.
     return (values * scale.fillna(1)).where(
@@ -205,7 +162,8 @@ def _settled_ages(grid: Grid, table: pd.DataFrame) -> pd.DataFrame:
     unknown = table["width"] == 0
     if (table["value"][unknown] > 0).any():
         note(
-            f"{grid.label}: people of unknown age are in the file's own totals, but in no age group."
+            f"{grid.label}: people of unknown age are in the file's own totals, but in no age "
+            "group."
         )
     table = table[~unknown].copy()
     starts = np.unique(table["age"].dropna())

@@ -23,8 +23,10 @@ _ROLES = {
     "year": "years?|yr|time|time period|period|date|observation date|ref date|calendar years?|"
     "mid year|years reference date|reference date.*|month|quarter|ar|aar|tid|manad|maned|jahr|"
     "annee|ano|anno|jaar|vuosi",
-    "age": "ages?|age gro?u?ps?|age grp|age class|age band|age years|age in years|single year of age|"
-    "age of mother|mothers? s? ?age|alder|aldersgruppe|(moderns|mors) alder|alter|edad|leeftijd|ika",
+    "age": "ages?|age gro?u?ps?|age grp|age class|age band|age years|age in years|"
+    "single year of age|"
+    "age of mother|mothers? s? ?age|alder|aldersgruppe|(moderns|mors) alder|alter|edad|leeftijd|"
+    "ika",
     "sex": "sex|gender|kon|kjonn|geschlecht|sexe|sexo|geslacht|sukupuoli",
     "place": "place|country|country name|country or area|location|loc name|entity|geo|geography|"
     "geography name|region|region subregion country or area|area|area name|ref area|name|town|city|"
@@ -65,7 +67,8 @@ _MEASURE_WORDS = {
     "inhabitants|residents|personer|bevolkerung|einwohner",
 }
 _OTHER_QUANTITY = re.compile(
-    r"\b(density|growth|ratio|percent\w*|share|crude|urban|rural|median age|mean age|change|doubling|"
+    r"\b(density|growth|ratio|percent\w*|share|crude|urban|rural|median age|mean age|change|"
+    r"doubling|"
     r"infant|surviving|before|between|probability|natural|pasfr|cumulative|km|sq|square|largest|"
     r"under (5|five) (deaths|mortality)|expectancy at age (?!65)\d+|(tfr|births) \d\d+$)\b"
 )
@@ -172,7 +175,8 @@ def ages_of(cell: str) -> tuple[float, float] | None:
     if re.fullmatch("le|(and|or) (under|less|younger)|eller yngre", rest):
         return 0, first + 1
     if re.fullmatch(
-        r"ge|w|(and |or |og |och |eller |und |et |ou )?(over|older|above|more|plus|eldre|aldre|mer|derover|mehr|alter)",
+        r"ge|w|(and |or |og |och |eller |und |et |ou )?(over|older|above|more|plus|eldre|aldre|mer|"
+        r"derover|mehr|alter)",
         rest,
     ):
         return first, math.inf
@@ -229,7 +233,8 @@ def _scale(words: str) -> float | None:
     return (
         1e3
         if re.search(
-            r"\b(thousands?|ths|tusen(tal)?|tausend|milliers|000 s|1000 s|in 1 ?000|1 ?000 persons)\b|\D (1 ?)?000$",
+            r"\b(thousands?|ths|tusen(tal)?|tausend|milliers|000 s|1000 s|in 1 ?000|"
+            r"1 ?000 persons)\b|\D (1 ?)?000$",
             words,
         )
         else None
