@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 from numpy.typing import ArrayLike
-from scipy.interpolate import PchipInterpolator
+from scipy.interpolate import CubicHermiteSpline, CubicSpline
 
 from popkit.errors import InputError
 from popkit.methods.arrays import Array
@@ -18,7 +18,11 @@ def split_counts(counts: ArrayLike, edges: ArrayLike) -> Array:
     """
     bounds, values = np.asarray(edges), np.asarray(counts, dtype=float)
     cumulated = np.insert(np.cumsum(values, axis=-1), 0, 0, axis=-1)
-    curve = PchipInterpolator(bounds, cumulated, axis=-1)
+    # Hyman's filter: a slope of up to three times its neighbours' keeps the curve monotone.
+    means = np.pad(np.diff(cumulated) / np.diff(bounds), [(0, 0)] * (cumulated.ndim - 1) + [(1, 1)], "edge")
+    steepest = 3 * np.minimum(means[..., :-1], means[..., 1:])
+    slopes = np.clip(CubicSpline(bounds, cumulated, axis=-1)(bounds, 1), 0, steepest)
+    curve = CubicHermiteSpline(bounds, cumulated, slopes, axis=-1)
     return np.maximum(np.diff(curve(np.arange(bounds[0], bounds[-1] + 1)), axis=-1), 0)
 
 

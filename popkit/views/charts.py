@@ -75,8 +75,8 @@ def fan_chart(
     if "outer lower" in names:
         layers.insert(0, plot.band("outer lower", "outer upper", outer_band))
     if paths:
-        thin = plot.series(paths).mark_line(strokeWidth=0.9, opacity=0.75)
-        layers.append(thin.encode(color=alt.value("#8c8c8c")))
+        thin = plot.series(paths).mark_line(strokeWidth=1, opacity=0.5)
+        layers.append(thin.encode(color=alt.value(INK)))
     if "point" in names:
         layers.append(plot.series(["point"], {"point": "Forecast"}).mark_line(strokeWidth=2))
     if others:
@@ -114,7 +114,7 @@ def bar_chart(
         .transform_calculate(_order=f"indexof({json.dumps(names)}, datum._key)")
         .mark_bar()
         .encode(
-            alt.X("_value:Q", title=x_title),
+            alt.X("_value:Q", title=x_title, scale=alt.Scale(nice=not stacked)),
             alt.Y(field=category, type="nominal", title=None, sort=None),
             _colour("_key:N", dict(zip(names, COLOURS * 3, strict=False))),
             order="_order:Q",

@@ -30,7 +30,7 @@ _CONFIG = {
         "tickColor": "#999",
         "labelLimit": 170,
     },
-    "axisQuantitative": {"tickCount": 6},
+    "axisQuantitative": {"tickCount": 6, "labelOverlap": True, "labelSeparation": 10},
     "legend": {
         "orient": "top",
         "title": None,
