@@ -109,6 +109,11 @@ def read_vitals(paths: Paths, place: str | None = None, **options: Any) -> xr.Da
             "counts."
         )
     known = {m: single_ages(parts[m], top) for m in counted}
+    for measure, counts in known.items():
+        if len(gaps := counts["year"][counts.isnull().any(["sex", "age"])]):
+            note(
+                f"Left out {len(gaps)} years of {measure} with missing ages, the last {gaps[-1]:d}."
+            )
     if "deaths" not in known:
         known["death_rate"] = single_ages(parts["death_rate"], top, "death rates")
     if "exposure" not in known:

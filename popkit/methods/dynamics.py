@@ -86,7 +86,7 @@ def _settings(y: Array, kind: str) -> tuple[Array, Array]:
         phi = np.clip(y[1:] @ y[:-1] / (y @ y or 1), 0.01, 0.98)
         return np.array([1, 1 - 1 / phi, phi]), y[0] / phi * np.array([1, 1 - 1 / phi])
     # A start fitted to all the years would see the outcomes of the forecasts that score the fit,
-    # and favour a fixed curve (α = 0) whose intervals never widen.
+    # and favour a fixed curve (α = 0) whose intervals never widen. Short series still risk that.
     early = y[:FEWEST_YEARS]
     start = np.array([early.mean(), 0])
     if kind != "level":

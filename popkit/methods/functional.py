@@ -34,6 +34,12 @@ class FunctionalModel:
         self.adjustment = np.ones_like(self.mean)
         np.divide(empirical, modelled, out=self.adjustment, where=adjust & (modelled > 0))
 
+    @property
+    def is_rigid(self) -> bool:
+        """Whether the fit found fixed curves, whose intervals hardly widen in twenty years."""
+        spread = self.dynamics.variance(20).sum(axis=1)
+        return bool(spread[-1] < 1.5 * spread[0])
+
     def forecast(self, steps: int) -> Array:
         """μ + Σ β̂ φ by step and age. Equation 1."""
         return self.mean + self.dynamics.mean(steps) @ self.basis

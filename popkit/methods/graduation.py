@@ -19,7 +19,9 @@ def split_counts(counts: ArrayLike, edges: ArrayLike) -> Array:
     bounds, values = np.asarray(edges), np.asarray(counts, dtype=float)
     cumulated = np.insert(np.cumsum(values, axis=-1), 0, 0, axis=-1)
     # Hyman's filter: a slope of up to three times its neighbours' keeps the curve monotone.
-    means = np.pad(np.diff(cumulated) / np.diff(bounds), [(0, 0)] * (cumulated.ndim - 1) + [(1, 1)], "edge")
+    means = np.pad(
+        np.diff(cumulated) / np.diff(bounds), [(0, 0)] * (cumulated.ndim - 1) + [(1, 1)], "edge"
+    )
     steepest = 3 * np.minimum(means[..., :-1], means[..., 1:])
     slopes = np.clip(CubicSpline(bounds, cumulated, axis=-1)(bounds, 1), 0, steepest)
     curve = CubicHermiteSpline(bounds, cumulated, slopes, axis=-1)
@@ -56,7 +58,14 @@ def single_ages(rows: pd.DataFrame, top: int, kind: str = "counts") -> xr.DataAr
         elif kind.startswith("birth") and unbroken and starts[0] <= 20 and starts[-1] >= 40:
             result.loc[block.index] = _by_mothers_age(block.to_numpy(), starts, widths, top, kind)
     if result.isna().all(axis=None):
-        raise InputError(f"In no year does {rows['measure'].iloc[0]} cover the ages without a gap.")
+        (year, sex), last = wide.index[-1], wide.iloc[-1].dropna()
+        ends = {age + width for age, width in last.index} - {age for age, _ in last.index}
+        raise InputError(
+            f"In no year does {rows['measure'].iloc[0]} cover every age: {year} ({sex}) has no "
+            "value "
+            f"at age {min(ends) if last.index[0][0] <= 20 * (kind != 'counts') else 0:g}. Where "
+            "there were none, add a row with 0."
+        )
     return result.stack().to_xarray()
 
 

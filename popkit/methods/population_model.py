@@ -22,6 +22,7 @@ _DEFAULT_SPANS = {"mortality": 50, "fertility": 50, "migration": 30}
 _DAMPING = {"mixed": ("trend", "damped"), "all": ("damped", "damped"), "none": ("trend", "trend")}
 # Paths are drawn in blocks, each with its own random stream, so workers cannot change a result.
 _BLOCK = 250
+_SHORT_FIT = 25
 
 
 class PopulationModel:
@@ -32,7 +33,8 @@ class PopulationModel:
     first coefficient of mortality keeps an undamped trend; `all` and `none` are the alternatives.
 
     If `coherent`, the sexes' mean and half their difference are modelled instead of each sex, and
-    the difference is stationary. Only then is an interval for both sexes together valid.
+    the difference is stationary: for mortality, the product-ratio method of Hyndman, Booth and
+    Yasmeen. Only then is an interval for both sexes together valid.
 
     `models` holds each `FunctionalModel` by name, and `years` the years fitted.
     """
@@ -145,6 +147,19 @@ class PopulationModel:
         with threadpool_limits(1):
             blocks = run(joblib.delayed(block)(*job) for job in zip(sizes, streams, strict=True))
             return _joined(blocks, paths).assign_attrs(place=self.place, seed=str(seed))
+
+    def cautions(self) -> list[str]:
+        """The signs in this fit that its intervals are too narrow."""
+        found = [
+            f"{name} rests on only {len(years)} years, which tends to give too narrow intervals."
+            for name, years in self.years.items()
+            if len(years) < _SHORT_FIT
+        ]
+        return found + [
+            f"{name} was fitted as a fixed trend, so its intervals hardly widen with time."
+            for name, fit in self.models.items()
+            if fit.is_rigid and "migration" not in name and "gap" not in name
+        ]
 
     @property
     def _parts(self) -> list[str]:

@@ -71,6 +71,8 @@ def write_forecast(
             f"Fitted {fitted} (see --since). Simulating {request.paths:,} paths from 1 January "
             f"{model.jump_off}."
         )
+        for caution in model.cautions():
+            note(f"Warning: {caution}")
         paths = model.simulate(
             request.years, request.paths, seed=request.seed, migration=not request.no_migration
         )

@@ -40,6 +40,72 @@ def totals(place, *pairs):
 
 TWO = [(2001, 52100), (2002, 52350)]
 FORMATS = {
+    "own, years over sexes": (
+        ",2001,,2002,\nAge,Males,Females,Males,Females\n0-4,1,2,3,4",
+        [
+            ",2001,female,0,5,population,2",
+            ",2001,male,0,5,population,1",
+            ",2002,female,0,5,population,4",
+            ",2002,male,0,5,population,3",
+        ],
+    ),
+    "own, counts like years": (
+        "place,2001,2002\nAsk,1985,1992",
+        totals("Ask", (2001, 1985), (2002, 1992)),
+    ),
+    "own, long, counts like years": (
+        "place,year,value\nAsk,2001,1992",
+        totals("Ask", (2001, 1992)),
+    ),
+    "own, with a status": (
+        "year,population,status\n2001,52100,final\n2002,53000,projection",
+        totals("", TWO[0]),
+    ),
+    "own, crude rates beside": (
+        "Year,Population,Birth rate,Death rate\n2001,52100,10.4,8.1",
+        totals("", TWO[0]),
+    ),
+    "own, a type": (
+        "year,type,value\n2001,births,4\n2001,deaths,3",
+        [",2001,total,,,births,4", ",2001,total,,,deaths,3"],
+    ),
+    "own, a stray byte": (
+        "place,year,value\nÅby,2001,5\n".encode() + b"K\xf6ge,2001,6",
+        totals("Köge", (2001, 6)) + totals("Åby", (2001, 5)),
+    ),
+    **{
+        f"a title with {name}": (
+            f"Population of {name}\nyear,value\n2001,52100",
+            totals("", TWO[0]),
+        )
+        for name in ("the Isle of Man", "Mill Creek", "Thousand Oaks", "High Wycombe")
+    },
+    "Statistics Denmark": (
+        '"Døde efter køn, alder og tid"\n" ";" ";"2001"\n'
+        '"Mænd"\n" ";"0 år";7\n"Kvinder"\n" ";"0 år";5',
+        [",2001,female,0,1,deaths,5", ",2001,male,0,1,deaths,7"],
+    ),
+    "UN indicators": (
+        "LocID,Location,VarID,Variant,Time,TPopulation1Jan,TPopulation1July,PopDensity,LExMale,LE15Male\n"
+        "1,Alby,2,Medium,2001,52,52.1,9,75,61",
+        ["Alby,2001,male,,,e0,75", *totals("Alby", TWO[0])],
+    ),
+    "UN deaths": (
+        workbook(
+            Estimates=[
+                [None, "Population Division"],
+                [None, "World Population Prospects 2024"],
+                [None, "File MORT/01-3: Female deaths by age (thousands)"],
+                [],
+                ["Variant", "Location", "Year", "Total", "0", "1-4", "5+"],
+                ["Estimates", "Alby", 2001, 6, 1, 2, 3],
+            ]
+        ),
+        [
+            f"Alby,2001,female,{ages},deaths,{n}000"
+            for ages, n in [(",", 6), ("0,1", 1), ("1,4", 2), ("5,inf", 3)]
+        ],
+    ),
     "own, long": ("year,population\n2001,52100\n2002,52350", totals("", *TWO)),
     "own, no headings": ("2001,52100\n2002,52350", totals("", *TWO)),
     "own, small": ("1780,2104\n1785,2147", totals("", (1780, 2104), (1785, 2147))),
@@ -264,6 +330,12 @@ def test_an_ambiguity_is_explained_and_can_be_settled(read, content, message, op
         ("year,age,value\n2001,young,5", "row 2: 'young' under 'age'"),
         ('year,population\n2001,5\n"2002,6', "quotation mark"),
         ("", "found no table"),
+        ("place,2001,2002\nAlby,about 5,6", "row 2: 'about 5' is not a number"),
+        ("Births\nage,2001,2002\n20,5,6\nDeaths\n80,7,8", "row 4: 'Deaths' starts another table"),
+        ("year,sex,value\n2001,0,5\n2001,1,6", "coded 0 and 1"),
+        ("month,births\n2001-01,5\n2001-02,6", "no whole year"),
+        ("Population projection\nyear,value\n2020,5", "only projections"),
+        ("Percentage of the population\nyear,0-4\n2020,5.1", "something other than population"),
         (b"\x89PNG\0\0", "not text"),
         (gzip.compress(b"year,value\n2001,5")[:-6], "damaged"),
     ],

@@ -40,6 +40,16 @@ def test_sources_and_migration_switch_off():
     assert np.abs(paths["migration"]).max() == 0
 
 
+def test_a_short_fit_is_flagged():
+    assert MODEL.cautions() == []
+    short = pk.PopulationModel(DENMARK, 2003, since={"fertility": 1986})
+    assert [text.split()[:2] for text in short.cautions()] == [
+        ["fertility", "rests"],
+        ["fertility", "was"],
+    ]
+    assert np.ptp(np.percentile(short.simulate(20, 200, seed=1)["tfr"][:, 19], [10, 90])) < 0.3
+
+
 def test_coherent_sexes_move_together():
     tied = pk.PopulationModel(DENMARK, 2003, coherent=True)
     apart, together = (m.simulate(30, 300, seed=1)["e0"][:, -2].T for m in (MODEL, tied))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from popkit.inputs.reader.vocabulary import plain, years_in
+from popkit.inputs.reader.words import plain, years_in
 from popkit.methods.arrays import Array
 
 _MISSING = re.compile(

@@ -17,6 +17,7 @@ from popkit.inputs.reader.options import NothingToRead
 SIZE_LIMIT = 4_000_000_000
 DATA_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm", ".xls", ".gz", ".zip", ".rda")
 Rows = list[list[str]]
+_WINDOWS_BYTES = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)}
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -117,7 +118,8 @@ def _utf8(label: str, data: bytes) -> bytes:
                 f"{label}: not UTF-8, so read as Windows-1252. Save it as UTF-8 if names look "
                 "wrong."
             )
-            text = data.decode("cp1252", errors="replace")
+            # Byte by byte, so that one stray byte does not garble the UTF-8 around it.
+            text = data.decode(errors="surrogateescape").translate(_WINDOWS_BYTES)
         data = text.lstrip("\ufeff").encode()
     return data.replace(b"\r\n", b"\n").replace(b"\r", b"\n").rstrip(b"\x1a\0")
 

@@ -19,7 +19,10 @@ from popkit.inputs.reader.selection import (
     yearly,
 )
 from popkit.inputs.reader.table import tidy_rows
-from popkit.inputs.reader.vocabulary import MEASURES, plain
+from popkit.inputs.reader.vocabulary import (
+    MEASURES,
+)
+from popkit.inputs.reader.words import plain
 from popkit.methods.tidy import without_subtotals
 
 Paths = str | Path | Sequence[str | Path]

@@ -9,10 +9,16 @@ from itertools import pairwise
 import pandas as pd
 
 from popkit.errors import InputError
+from popkit.inputs.reader.ages import ages_of
 from popkit.inputs.reader.cells import bare_number, date_of, heading_date
 from popkit.inputs.reader.containers import Rows
 from popkit.inputs.reader.options import NothingToRead, Options
-from popkit.inputs.reader.vocabulary import ages_of, describe, plain, role
+from popkit.inputs.reader.vocabulary import (
+    describe,
+    role,
+    sex_of,
+)
+from popkit.inputs.reader.words import plain
 
 _LINES_SEARCHED = 200
 
@@ -81,13 +87,14 @@ def _locate(rows: Rows, options: Options, separator: str) -> tuple[list[str], in
         ):
             continue
         above = filled[n - 1][1] if n else []
+        adjacent = above if n and filled[n - 1][0] == i - 1 else []
         below = [cells for _, cells in filled[n + 1 : n + 6]]
         # A title can look like headings; the real ones are the last before the figures.
         next_up = next((r for r in below if _are_headings(r, options) or _has_figure(r)), None)
         if separator == " " and len(row) != len(next_up or row):
             continue
-        if _are_headings(row, options) and next_up and not _are_headings(next_up, options):
-            return _with_upper_row(row, above), i + 1
+        if _are_headings(row, options) and next_up and not _outranks(next_up, row, options):
+            return _with_upper_row(row, adjacent), i + 1
         if _is_data(row) and all(map(_is_data, below[:1])):
             is_text = len(above) >= len([c for c in row if c]) and not any(
                 bare_number(cell) or date_of(cell) for cell in above
@@ -101,13 +108,23 @@ def _year_heading(cell: str) -> bool:
     return date is not None and bool(date == cell or describe(cell).measure or describe(cell).sex)
 
 
+def _outranks(lower: list[str], upper: list[str], options: Options) -> bool:
+    """Counts near 2,000 look like years, but they do not displace headings of their own width."""
+    fits = (
+        _has_figure(lower)
+        and len(lower) <= len(upper)
+        and sum(map(bool, lower)) <= sum(map(bool, upper)) + (not upper[0])
+    )
+    return _are_headings(lower, options) and not fits
+
+
 def _are_headings(row: list[str], options: Options) -> bool:
     cells = [cell for cell in row if cell]
     dated = [cell for cell in cells if _year_heading(cell)]
     numbers = [cell for cell in cells if bare_number(cell) and cell not in dated]
     named = options.year_column and plain(options.year_column) in map(plain, cells)
     if named or (not dated and "year" in map(role, cells) and not date_of(cells[-1])):
-        return len(numbers) in (0, *range(3, len(cells)))
+        return not numbers or (len(cells) > 3 and all(map(ages_of, numbers)))
     if numbers:
         ages = [ages_of(cell) for cell in cells[-len(numbers) :]]
         starts = [age[0] for age in ages if age]
@@ -117,12 +134,16 @@ def _are_headings(row: list[str], options: Options) -> bool:
         return rising and bare_number(cells[0]) is None
     if any("\\" in cell and role(cell.rpartition("\\")[2]) == "year" for cell in cells):
         return True
+    if {"female", "male"} <= {describe(cell).sex for cell in cells} and not any(
+        map(date_of, cells)
+    ):
+        return True
     labelled = any(role(cell) in ("place", "age", "sex", "code") for cell in cells)
     if labelled and len(cells) > 2 and sum(describe(cell).ages is not None for cell in cells) > 2:
         return True
     if len(dated) == len(cells) == 2 and row[0]:
         return False  # a year beside a small population
-    return len(dated) > 1 or (len(dated) == 1 and labelled)
+    return len(dated) > 1 or (len(dated) == 1 and (labelled or (dated == cells and not row[0])))
 
 
 def _has_figure(row: list[str]) -> bool:
@@ -143,12 +164,12 @@ def _with_upper_row(headings: list[str], above: list[str]) -> list[str]:
         meaning = describe(upper)
         if upper:
             carried = upper if meaning.sex or meaning.measure or date_of(upper) else ""
-        plain_heading = heading and not role(heading) and not describe(heading).measure
-        joined.append(
-            f"{carried} {heading}".strip()
-            if plain_heading
-            else heading or upper * bool(role(upper))
-        )
+        own = describe(heading)
+        if carried and own.ages and not own.measure and not own.sex:
+            heading = f"{carried} aged {heading}"
+        elif carried and not own.measure and (date_of(heading) or (heading and sex_of(heading))):
+            heading = f"{carried} {heading}"
+        joined.append(heading or upper * bool(role(upper)))
     return joined
 
 

@@ -9,11 +9,17 @@ import numpy as np
 import pandas as pd
 
 from popkit.errors import nearest_names, note
+from popkit.inputs.reader.ages import ages_of
 from popkit.inputs.reader.cells import bare_number, date_of, dates_frame
 from popkit.inputs.reader.grid import Grid
 from popkit.inputs.reader.layout import Layout, position
 from popkit.inputs.reader.options import NothingToRead, Options
-from popkit.inputs.reader.vocabulary import ages_of, describe, plain, role, sex_of
+from popkit.inputs.reader.vocabulary import (
+    describe,
+    role,
+    sex_of,
+)
+from popkit.inputs.reader.words import plain
 
 
 def keep_data_rows(grid: Grid, layout: Layout) -> None:
@@ -43,6 +49,7 @@ def keep_data_rows(grid: Grid, layout: Layout) -> None:
         keep &= (body.drop(columns=year) != "").any(axis=1).to_numpy() | each(
             body[year], str.isdigit
         )
+    _refuse_a_second_table(grid, layout, body[~keep & (body.index < body.index[keep].max())])
     grid.body = body = body[keep]
     stray = body[len(grid.headings)]
     if grid.separator != "cells" and (found := stray[each(stray, bare_number).astype(bool)]).size:
@@ -102,6 +109,8 @@ def row_keys(grid: Grid, layout: Layout, any_measure: bool) -> pd.DataFrame:
             date.year for date in _read(grid, column["jump_off"], date_of, "a year")
         ]
     if "sex" in column:
+        if set(each(column["sex"], str.strip)) == {"0", "1"}:
+            raise grid.fault(keys.index[0], "sex is coded 0 and 1. Write female and male instead.")
         keys["sex"] = _read(grid, column["sex"], sex_of, "female, male or total")
     if "age" in column:
         ages = _read(grid, column["age"], ages_of, "an age or an age group")
@@ -128,6 +137,21 @@ def each(column: pd.Series, function: Callable[[str], Any]) -> Any:
     results = [function(cell) for cell in cells]
     kind = bool if all(isinstance(result, bool) for result in results) else object
     return np.fromiter(results, kind, len(results))[codes]
+
+
+def _refuse_a_second_table(grid: Grid, layout: Layout, skipped: pd.DataFrame) -> None:
+    """A title such as "Deaths" between the rows changes what the rows under it mean."""
+    for row, cells in skipped.iterrows():
+        filled = [(i, cell.strip()) for i, cell in cells.items() if cell.strip()]
+        if len(filled) == 1 and filled[0][0] not in map(
+            layout.roles.get, ("sex", "measure", "place")
+        ):
+            meaning = describe(filled[0][1])
+            if meaning.measure or meaning.sex or meaning.projected:
+                raise grid.fault(
+                    row,
+                    f"{filled[0][1]!r} starts another table. Put each in its own file or sheet.",
+                )
 
 
 def _is_entry(cell: str) -> bool:

@@ -8,20 +8,25 @@ import pandas as pd
 
 from popkit.errors import InputError, note
 from popkit.inputs.reader.options import NothingToRead, Options
-from popkit.inputs.reader.vocabulary import OBSERVED, PROJECTED, TOTAL, plain, years_in
+from popkit.inputs.reader.vocabulary import (
+    FORECASTING,
+    OBSERVED,
+    VARIANT,
+    is_marital_status,
+)
+from popkit.inputs.reader.words import TOTAL, plain, years_in
 
 CELL = ["place", "year", "sex", "age", "width", "measure"]
 _STOCKS = ("population",)
 _FLOWS = ("births", "deaths", "migration")
-# Classifications whose usual choice is known, and those whose parts add up to everybody.
+# Classifications whose usual choice is known.
 _USUAL = {"agedef": "complet", "freq": "a", "unit": "nr"}
-_ADDITIVE = re.compile("marital status|civilstand|sivilstand|cohort")
 
 
 def observations(table: pd.DataFrame, options: Options) -> pd.DataFrame:
     """The rows that are not projections."""
     label = table["file"].iloc[0]
-    projected = table["projected"] | _named(table["method"], PROJECTED)
+    projected = table["projected"] | _named(table["method"], FORECASTING)
     last = options.last_observed
     if "jump_off" in table:
         # A jump-off population was known, and a later revision knows it best.
@@ -59,7 +64,7 @@ def projections(table: pd.DataFrame) -> pd.DataFrame:
     label = table["file"].iloc[0]
     if table["projected"].any():
         table = table[table["projected"] & table["value"].notna()]
-        variant = table["heading"].map(lambda text: plain(text) in ("low", "medium", "high"))
+        variant = table["heading"].map(lambda text: bool(VARIANT.fullmatch(plain(text))))
         named = table["heading"].where(~variant & (table["heading"].nunique() > 1), "")
         table = table.assign(
             source=table["source"].mask(named != "", named),
@@ -95,7 +100,13 @@ def yearly(table: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
         "events are summed and rates averaged over whole years."
     )
     stocks = table["measure"].isin(_STOCKS)
-    rest = table[~stocks & (table["year"].map(dates) == dates.max())]
+    daily, quarterly = (
+        table["day"].nunique() > 12,
+        (np.diff(np.unique(table["month"])) % 3 == 0).all(),
+    )
+    rest = table[~stocks & (table["year"].map(dates) >= (365 if daily else 4 if quarterly else 12))]
+    if rest.empty and not stocks.any():
+        raise InputError(f"{label} has no whole year of months or quarters to add up.")
     grouped = rest.groupby(keys, dropna=False)["value"]
     total = grouped.transform("sum").where(grouped.transform("count") == grouped.transform("size"))
     rest = rest.assign(value=total.where(rest["measure"].isin(_FLOWS), total / dates.max()))
@@ -119,7 +130,7 @@ def one_per_cell(table: pd.DataFrame, keys: list[str], options: Options) -> pd.D
         if len(usual) == 1:
             note(f"{label}: took {heading} = {usual[0]} (see --where).")
             table = table[table[name] == usual[0]]
-        elif plain(heading) in summed or _ADDITIVE.fullmatch(plain(heading)):
+        elif plain(heading) in (*summed, "cohort") or is_marital_status(values):
             if not table["measure"].isin([*_STOCKS, *_FLOWS, "exposure"]).all():
                 raise InputError(
                     f"{label}: rates cannot be added over {heading}. Choose one with --where."

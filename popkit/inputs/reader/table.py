@@ -12,7 +12,11 @@ from popkit.inputs.reader.grid import Grid
 from popkit.inputs.reader.layout import Layout, fill_merged_cells, find_layout
 from popkit.inputs.reader.options import NothingToRead, Options
 from popkit.inputs.reader.rows import keep_chosen_rows, keep_data_rows, matches, row_keys
-from popkit.inputs.reader.vocabulary import MEASURES, Meaning, plain, years_in
+from popkit.inputs.reader.vocabulary import (
+    MEASURES,
+    Meaning,
+)
+from popkit.inputs.reader.words import plain, years_in
 from popkit.methods.tidy import COUNTS
 
 _RATES = ("fertility", "death_rate")
@@ -30,9 +34,15 @@ def tidy_rows(grid: Grid, options: Options) -> pd.DataFrame:
         table = table[~table.pop("unwanted").astype(bool)]
     if table.empty:
         raise NothingToRead(f"{grid.label} holds no population, births, deaths or rates of them.")
+    unnamed = table["measure"].isna().any()
+    if not options.measure and ((unnamed and context.foreign) or "percent" in plain(grid.name)):
+        raise NothingToRead(
+            f"{grid.label}: by its title or name it holds something other than population, births, "
+            "deaths or their rates. If that is wrong, say what it holds with --measure."
+        )
     if options.measure:
         table["measure"] = options.measure if table["measure"].nunique() < 2 else table["measure"]
-    elif table["measure"].isna().any() and context.measure is None:
+    elif unnamed and context.measure is None:
         note(f"{grid.label}: does not say what it counts; taken as population (see --measure).")
     defaults = {
         "measure": context.measure or "population",
@@ -47,11 +57,28 @@ def tidy_rows(grid: Grid, options: Options) -> pd.DataFrame:
         dict.fromkeys(defaults, object)
     )
     table = table.fillna(defaults).assign(file=grid.label)
-    table["projected"] |= context.projected
+    table["projected"] |= context.projected and options.last_observed is None
+    if context.ages and table["age"].isna().all():
+        aged = table["measure"].isin(["population", "deaths"])
+        table.loc[aged, ["age", "width"]] = context.ages
+    table = _without_crude_rates(grid, table)
     if options.place and "place" not in layout.roles:
         table = _only_place(grid, table, options.place)
     table["value"] = _values(grid, table, context, options)
+    if (table["place"] != "").any():  # a row of units under the headings has neither
+        table = table[(table["place"] != "") | table["value"].notna()]
     return _settled_ages(grid, table.drop(columns=["cell", "scale"]))
+
+
+def _without_crude_rates(grid: Grid, table: pd.DataFrame) -> pd.DataFrame:
+    crude = table["measure"].isin(["birth_rate", "death_rate"]) & table["age"].isna()
+    if crude.all():
+        raise NothingToRead(
+            f"{grid.label} has only rates for all ages together, which are not used."
+        )
+    if crude.any():
+        note(f"{grid.label}: did not read birth or death rates for all ages together.")
+    return table[~crude].replace({"measure": {"birth_rate": "fertility"}})
 
 
 def _melted(grid: Grid, layout: Layout, keys: pd.DataFrame) -> pd.DataFrame:
@@ -69,6 +96,8 @@ def _melted(grid: Grid, layout: Layout, keys: pd.DataFrame) -> pd.DataFrame:
         | dict(zip(("age", "width"), column.meaning.ages or (math.nan, math.nan), strict=True))
         for i, column in layout.values.items()
     )
+    if set(said["sex"].dropna()) == {"total"}:
+        said["sex"] = None  # "Total" in a table of women is all ages, not both sexes
     if "year" not in keys:
         in_titles = {year for title in grid.titles[:3] for year in years_in(title)}
         stated = [
