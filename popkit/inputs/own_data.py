@@ -66,7 +66,7 @@ def read_total(
 def read_vitals(paths: Paths, place: str | None = None, **options: Any) -> xr.Dataset:
     """One place's population, mortality and fertility by sex and single age, like `denmark()`.
 
-    Age groups are split by `single_ages`. A population on 31 December becomes that of the next
+    Age groups are split into single ages. A population on 31 December becomes that of the next
     1 January, and one at mid-year serves as exposure.
     """
     table, name, source = _one_place(paths, Options(place, **options))

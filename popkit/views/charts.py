@@ -224,6 +224,8 @@ class _Plot:
         self.base = alt.Chart(flat(frame)).encode(x)
         scale = alt.Scale(type="log", nice=False) if log else alt.Scale(zero=False)
         self.y: dict[str, Any] = {"title": y_title, "scale": scale}
+        if log:
+            self.y["axis"] = alt.Axis(grid=False)
         self.colour = _colour("_label:N", palette, outlined)
 
     def series(self, names: Sequence[str], labels: dict[str, str] | None = None) -> alt.Chart:

@@ -130,7 +130,7 @@ def _heading(name: str) -> str:
     """Words get a capital; symbols such as e0 and p2.5 keep their case."""
     return (
         name[0].upper() + name[1:].replace("_", "-")
-        if name[:3].isalpha() and len(name) > 2
+        if re.match(r"[a-z][a-z][a-z-]|[a-z]{2} [a-z]{2}", name)
         else name
     )
 

@@ -14,7 +14,7 @@ from popkit.inputs.reader.demogdata import demogdata_rows
 from popkit.inputs.reader.options import NothingToRead
 
 #: The most bytes that one file may hold, before or after unpacking.
-SIZE_LIMIT = 4_000_000_000
+SIZE_LIMIT = 2_000_000_000
 DATA_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm", ".xls", ".gz", ".zip", ".rda")
 Rows = list[list[str]]
 _WINDOWS_BYTES = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)}
