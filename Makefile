@@ -8,7 +8,7 @@ book: $(READY)
 	$(BIN)/popkit build
 
 test: $(READY)
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses 2 --dist loadgroup
 
 # The pages' cells are checked as notebooks.
 lint: $(READY)

@@ -48,6 +48,14 @@ def site(popkit, tmp_path_factory):
     return folder
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Tests that share a costly fixture go to the same worker."""
+    for item in items:
+        for costly in {"site", "rows", "blank"} & set(item.fixturenames):
+            item.add_marker(pytest.mark.xdist_group(costly))
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport():
     report = yield

@@ -43,10 +43,11 @@ def provenance(
     versions = {
         name: version(name) for name in ("numpy", "pandas", "scipy", "statsmodels", "xarray")
     }
+    said = dict.fromkeys(record.getMessage() for record in notes)
     yield paragraph("Inputs and settings", "h2")
     yield table_html(
         pd.Series(hashes, name="SHA-256 begins").rename_axis("file").to_frame(), "Files read."
     )
-    yield "<ul>" + "".join(paragraph(record.getMessage(), "li") for record in notes) + "</ul>"
+    yield "<ul>" + "".join(paragraph(text, "li") for text in said) + "</ul>"
     facts = pd.Series(given | {"popkit": __version__} | versions, name="value")
     yield table_html(facts.rename_axis("setting").to_frame(), "Settings and versions.")

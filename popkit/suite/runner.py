@@ -148,7 +148,7 @@ def _fingerprint(page: Page) -> str:
     files = [*PACKAGE.rglob("*.py"), *data.glob("*.csv"), *data.glob("denmark/*.csv")]
     files += data.glob(f"published/{page.name}.csv")
     digest = hashlib.sha256(page.path.read_bytes())
-    for file in sorted(files):
+    for file in sorted(files, key=lambda file: file.parts[-2:]):
         digest.update(file.read_bytes())
     fetched = sorted(file.name for file in cache_dir().glob("data/*/*"))
     digest.update(repr((fetched, [version(name) for name in _LIBRARIES])).encode())

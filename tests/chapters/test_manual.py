@@ -12,8 +12,17 @@ import popkit as pk
 from popkit.locations import book_root
 
 
-@pytest.mark.parametrize("page", ["README", "book/commands", "book/instructors", "book/own-data"])
-def test_the_examples_run(site, popkit, tmp_path, page):
+@pytest.mark.parametrize(
+    "page",
+    [
+        "README",
+        "book/instructors",
+        "book/own-data",
+        # Its build can then reuse the pages that other tests have executed.
+        pytest.param("book/commands", marks=pytest.mark.xdist_group("site")),
+    ],
+)
+def test_the_examples_run(popkit, tmp_path, page):
     shutil.copytree(pk.data_folder(), tmp_path / "data")
     text, ran = (book_root() / f"{page}.md").read_text("utf-8"), 0
     for language, block in re.findall(r"```(bash|python)\n(.*?)```", text, re.DOTALL):

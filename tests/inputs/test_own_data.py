@@ -98,15 +98,15 @@ def test_a_town_with_many_zero_counts_is_forecast(popkit, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("rows", "message"),
+    ("lines", "message"),
     [
         ("A,2001,5\nB,2001,6", r"2 places \(A, B\). Choose one with --place"),
         ("A,2001,5\nA,2002,6\nA,2004,7\nA,2005,8", "row 3.*2002 is followed by 2004.*--since 2004"),
         ("A,2001,5", "at least 2 years"),
     ],
 )
-def test_an_unusable_total_is_explained(tmp_path, rows, message):
-    (tmp_path / "a.csv").write_text("place,year,population\n" + rows)
+def test_an_unusable_total_is_explained(tmp_path, lines, message):
+    (tmp_path / "a.csv").write_text("place,year,population\n" + lines)
     with pytest.raises(pk.InputError, match=message):
         pk.read_total(tmp_path / "a.csv")
 

@@ -10,7 +10,7 @@ import popkit as pk
 
 
 @pytest.mark.parametrize(
-    ("file", "place", "rows", "expected"),
+    ("file", "place", "query", "expected"),
     [
         (
             "australia/australia.rda",
@@ -45,8 +45,8 @@ import popkit as pk
         ("downloads/BE0101N1.csv", None, "year == 2000", 8_882_792),
     ],
 )
-def test_check_values(validation, file, place, rows, expected):
-    found = pk.read(validation / file, place).query(rows)["value"].sum()
+def test_check_values(validation, file, place, query, expected):
+    found = pk.read(validation / file, place).query(query)["value"].sum()
     assert found == pytest.approx(expected, abs=1 if expected > 10 else 0.0005)
 
 

@@ -34,6 +34,7 @@ def test_a_wheel_builds_the_book_from_an_empty_folder(site, popkit, tmp_path):
     assert str(installed) in subprocess.check_output(where, cwd=empty, env=environment, text=True)
     popkit("build", cwd=empty, env=environment)
     popkit("lab", "--write-only", cwd=empty, env=environment)
+    popkit("replicate", "cohen-1986", cwd=empty, env=environment)
     assert (empty / "_build/html/index.html").is_file()
     assert (empty / "notebooks/cohen-1986.ipynb").is_file()
     assert set(installed.rglob("*")) == before
