@@ -1,8 +1,8 @@
 """Errors of past forecasts (Keilman 1997, sections 2, 3 and 5).
 
 An archive is a tidy table with the columns `source`, `variant`, `jump_off`, `year`, `measure`,
-`sex`, `age`, `width` and `value`, and `place` if there are several. An error is forecast less
-observed, so a positive one means too high.
+`sex`, `age`, `width` and `value`, with `place` if there are several and `span` for periods of
+years. An error is forecast less observed, so a positive one means too high.
 """
 
 import math
@@ -14,14 +14,15 @@ import pandas as pd
 from popkit.errors import InputError, require_choice, require_number
 from popkit.methods.arrays import normal_multiplier
 from popkit.methods.growth import cumulated_sd
-from popkit.methods.tidy import ALL_AGES, age_groups, regroup
+from popkit.methods.tidy import ALL_AGES, COUNTS, age_groups, regroup, without_subtotals
 
 FORECAST = ["place", "source", "variant", "jump_off"]
-_CELL = ["place", "year", "measure", "sex", "age", "width"]
+_CELL = ["place", "year", "span", "measure", "sex", "age", "width"]
 _DEFAULTS = {
     "place": "",
     "source": "",
     "variant": "",
+    "span": 1,
     "sex": "total",
     "age": np.nan,
     "width": np.nan,
@@ -33,9 +34,10 @@ _BROAD = [(0.0, 15.0), (15.0, 50.0), (65.0, math.inf)]
 def forecast_errors(forecasts: pd.DataFrame, observed: pd.DataFrame) -> pd.DataFrame:
     """Every forecast with its `duration`, `observed` value, `error` and `percent` error.
 
-    Observations are summed to the forecasts' ages and sexes. Totals and the ratios
-    `young-age-ratio` and `old-age-ratio` (ages 0–14 and 65+ to 15–64) are added where they follow,
-    and marked `derived`. A row without a match stays, and `unmatched` says why.
+    Observations are summed to the forecasts' ages, sexes and periods; rates are averaged over a
+    period. Totals and the ratios `young-age-ratio` and `old-age-ratio` (ages 0–14 and 65+ to 15–64)
+    are added where they follow, and marked `derived`. A row without a match stays, and `unmatched`
+    says why.
     """
     archive = _completed(forecasts, list(dict.fromkeys(FORECAST + _CELL)), "forecasts")
     seen = _completed(observed, _CELL, "observations")
@@ -46,8 +48,12 @@ def forecast_errors(forecasts: pd.DataFrame, observed: pd.DataFrame) -> pd.DataF
     keys = list(archive.columns[:-1])
     derived = pd.concat([regroup(archive, [ALL_AGES]), _ratios(archive)]).assign(derived=True)
     archive = pd.concat([archive.assign(derived=False), derived]).drop_duplicates(keys)
-    seen = pd.concat([seen, regroup(seen, age_groups(archive)), _ratios(seen)])
-    seen = seen.dropna(subset="value").drop_duplicates(_CELL).rename(columns={"value": "observed"})
+    seen = pd.concat(
+        [seen, regroup(seen, age_groups(archive)), _ratios(seen), _total_fertility(seen)]
+    )
+    seen = seen.dropna(subset="value").drop_duplicates(_CELL)
+    seen = pd.concat([seen, *(_over_periods(seen, span) for span in set(archive["span"]) - {1})])
+    seen = seen.drop_duplicates(_CELL).rename(columns={"value": "observed"})
     errors = archive.rename(columns={"value": "forecast"}).merge(seen, "left", _CELL)
     errors["duration"] = errors["year"] - errors["jump_off"]
     reasons = {
@@ -55,7 +61,7 @@ def forecast_errors(forecasts: pd.DataFrame, observed: pd.DataFrame) -> pd.DataF
         "the year is before the jump-off": errors["duration"] < 0,
         "the place is not observed": ~errors["place"].isin(seen["place"]),
         "the measure is not observed": ~errors["measure"].isin(seen["measure"]),
-        "the year is not observed": ~_among(errors, seen, ["place", "measure", "year"]),
+        "the year is not observed": ~_among(errors, seen, ["place", "measure", "year", "span"]),
         "the sex or age group is not observed": errors["observed"].isna(),
     }
     errors["unmatched"] = np.select(list(reasons.values()), list(reasons), "")
@@ -160,6 +166,24 @@ def _ratios(table: pd.DataFrame) -> pd.DataFrame:
     ages = broad.pivot(index=keys, columns="age", values="value").reindex(columns=[0, 15, 65])
     ratios = {"young-age-ratio": ages[0] / ages[15], "old-age-ratio": ages[65] / ages[15]}
     return pd.concat(ratios, names=["measure"]).dropna().rename("value").reset_index()
+
+
+def _total_fertility(table: pd.DataFrame) -> pd.DataFrame:
+    rates = without_subtotals(table[table["measure"] == "fertility"]).dropna(subset="value")
+    rates = rates.assign(width=rates["width"].replace(math.inf, 1))
+    sums = rates.assign(value=rates["value"] * rates["width"])
+    sums = sums.groupby(["place", "year", "span"], as_index=False)[["value", "width"]].sum()
+    # Rates that leave out some of the childbearing ages make no total.
+    return sums[sums.pop("width") >= 35].assign(measure="tfr", sex="total")
+
+
+def _over_periods(table: pd.DataFrame, span: int) -> pd.DataFrame:
+    """Each run of `span` observed years as one value, under its first year."""
+    yearly = table[table["span"] == 1]
+    runs = pd.concat(yearly.assign(year=yearly["year"] - i, span=span) for i in range(span))
+    sums = runs.groupby(_CELL, dropna=False)["value"].sum(min_count=span).dropna().reset_index()
+    events = sums["measure"].isin(set(COUNTS) - {"population"})
+    return sums.assign(value=sums["value"].where(events, sums["value"] / span))
 
 
 def _totals(errors: pd.DataFrame, measure: str) -> pd.DataFrame:

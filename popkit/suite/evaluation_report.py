@@ -7,7 +7,8 @@ from typing import Any
 import pandas as pd
 
 from popkit.errors import InputError, note
-from popkit.inputs.reader.files import read, read_archive
+from popkit.inputs.reader.files import read_archive, read_rows
+from popkit.inputs.reader.options import Options
 from popkit.locations import staged
 from popkit.methods import evaluation
 from popkit.methods.separation import separate_errors
@@ -31,7 +32,8 @@ def write_evaluation(
     """Write the tables and `report.html` into `out`, and return the report."""
     with staged(out) as scratch, collected_notes() as notes:
         archive = read_archive(forecasts, reading.get("place"), decimal=reading.get("decimal"))
-        errors = evaluation.forecast_errors(archive, read(observed, **reading, any_measure=True))
+        outcomes = read_rows(observed, Options(**reading, any_measure=True))
+        errors = evaluation.forecast_errors(archive, outcomes[outcomes["change"] != "-"])
         given, matched = errors[~errors["derived"]], errors[errors["unmatched"] == ""]
         unmatched = given[given["unmatched"] != ""]
         reasons = "; ".join(

@@ -52,7 +52,8 @@ def write_forecast(
     """Write `summary.csv`, `paths.nc` and `report.html` into `out`, and return the report."""
     require_number("--years", request.years, 1, 200, whole=True)
     require_number("--seed", request.seed, 0, whole=True)
-    if not 1 <= request.paths <= (most := _MOST_PATH_YEARS // (request.years + 1)):
+    most = _MOST_PATH_YEARS // (request.years + 1)
+    if not 1 <= request.paths <= most:
         raise InputError(
             f"--paths must be from 1 to {most} for {request.years} years, not {request.paths}."
         )

@@ -94,3 +94,20 @@ def test_evaluate_the_uns_revisions_by_age(popkit, validation, tmp_path):
         math.hypot(*percent) / count**0.5,
     ]
     assert ours[["n", "MPE", "MAPE", "RMSPE"]].iloc[0].tolist() == pytest.approx(by_hand)
+
+
+def test_evaluate_the_uns_fertility_against_norways(popkit, validation, tmp_path):
+    rates = validation / "norway-hmd/NORasfrRR.txt"
+    popkit(
+        "evaluate",
+        validation / "un-revisions/fertility.csv",
+        rates,
+        "--place",
+        "Norway",
+        "--out",
+        tmp_path,
+    )
+    rows = [line.split() for line in rates.read_text().splitlines()[3:]]
+    mean = sum(float(rate) for year, _, rate in rows if 2015 <= int(year) <= 2019) / 5
+    errors = pd.read_csv(tmp_path / "errors.csv").query("year == 2015")
+    assert errors["observed"].tolist() == pytest.approx([mean] * 5)

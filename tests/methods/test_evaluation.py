@@ -80,6 +80,17 @@ def test_errors_by_hand_with_ages_summed_and_nothing_dropped():
     )
 
 
+def test_a_period_is_compared_with_all_of_its_years():
+    observed = pd.concat(
+        pd.DataFrame({"year": range(2000, 2007), "measure": name, "value": [1, 2, 3, 4, 5, 6, 7]})
+        for name in ("births", "tfr")
+    )
+    forecasts = pd.DataFrame({"year": [2000, 2000, 2005], "measure": ["births", "tfr", "tfr"]})
+    errors = pk.forecast_errors(forecasts.assign(jump_off=2000, span=5, value=1), observed)
+    assert errors["observed"][:2].tolist() == [15, 3]
+    assert errors["unmatched"][2] == "the year is not observed"
+
+
 def test_growth_errors_leave_the_jump_off_aside_and_give_back_the_process():
     rng, steps = np.random.default_rng(1), np.zeros((300, 21))
     for t in range(1, 21):

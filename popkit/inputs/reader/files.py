@@ -43,9 +43,12 @@ def read(paths: Paths, place: str | None = None, **options: Any) -> pd.DataFrame
 
 
 def read_archive(paths: Paths, place: str | None = None, **options: Any) -> pd.DataFrame:
-    """The forecasts in files: the columns of `read`, with `source`, `variant` and `jump_off`."""
+    """The forecasts in files: the columns of `read`, with `source`, `variant` and `jump_off`.
+
+    `span` is the number of years that a value stands for.
+    """
     table = read_rows(paths, Options(place, any_measure=True, **options), forecasts=True)
-    return table[[*_ARCHIVE, *CELL, "value"]].reset_index(drop=True)
+    return table[[*_ARCHIVE, *CELL, "span", "value"]].reset_index(drop=True)
 
 
 def read_rows(paths: Paths, options: Options, *, forecasts: bool = False) -> pd.DataFrame:
@@ -68,7 +71,7 @@ def read_rows(paths: Paths, options: Options, *, forecasts: bool = False) -> pd.
     if not tables:
         # The reason that is most to the point: a workbook's cover sheet has no table at all.
         reasons = sorted(passed_over, key=lambda reason: "found no table" in reason)
-        raise InputError(reasons[0] if reasons else f"There is no data file in {paths}.")
+        raise InputError(reasons[0] if reasons else "The folder holds no text file or workbook.")
     for name in options.where:
         if plain(name) not in headings:
             raise InputError(
