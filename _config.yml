@@ -23,6 +23,7 @@ sphinx:
   config:
     nb_custom_formats:
       .md: [popkit.suite.sphinx_extension.read_page, {}]
+    nb_merge_streams: true
     nb_ipywidgets_js: {}
     nb_code_prompt_show: Show the code
     nb_code_prompt_hide: Hide the code
