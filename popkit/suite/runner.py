@@ -2,9 +2,11 @@
 
 import hashlib
 import logging
+import os
 import re
 import sys
 import tempfile
+import uuid
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from importlib.metadata import version
 from pathlib import Path
@@ -25,6 +27,7 @@ from popkit.suite.pages import Page, executable_pages, to_notebook
 from popkit.views.display import STATIC_VARIABLE
 
 KERNEL_COMMAND = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+_LONGEST_SOCKET_PATH = 90
 _LIBRARIES = ("altair", "numpy", "pandas", "scipy", "statsmodels", "xarray")
 
 
@@ -34,6 +37,13 @@ class PageError(RuntimeError):
 
 class _OwnKernel(AsyncKernelManager):
     """Starts this interpreter, whatever kernels the user has registered."""
+
+    def __init__(self, **options: Any) -> None:
+        # Kernels that start side by side can pick the same free port; socket files cannot clash.
+        sockets = str(Path(tempfile.gettempdir(), f"popkit-{uuid.uuid4().hex[:12]}"))
+        if os.name == "posix" and len(sockets) < _LONGEST_SOCKET_PATH:
+            options |= {"transport": "ipc", "ip": sockets}
+        super().__init__(**options)
 
     @property
     def kernel_spec(self) -> KernelSpec:
@@ -63,6 +73,8 @@ def execute(
                 request_save_on_cell_execute=False,
                 autosave_cell_every=0,
                 start_timeout=180,
+                # A graceful exit now and then prints errors of its own, and saves nothing.
+                shutdown_kernel="immediate",
             )
         except papermill.PapermillExecutionError as error:
             if error.ename == "InputError":
@@ -145,7 +157,8 @@ def _reads_chapters(page: Page) -> bool:
 def _fingerprint(page: Page) -> str:
     """A hash of all that a page's outputs depend on."""
     data = data_folder()
-    files = [*PACKAGE.rglob("*.py"), *data.glob("*.csv"), *data.glob("denmark/*.csv")]
+    code = [file for file in PACKAGE.rglob("*.py") if data not in file.parents]
+    files = [*code, *data.glob("*.csv"), *data.glob("denmark/*.csv")]
     files += data.glob(f"published/{page.name}.csv")
     digest = hashlib.sha256(page.path.read_bytes())
     for file in sorted(files, key=lambda file: file.parts[-2:]):
