@@ -113,12 +113,11 @@ def _run(args: Arguments) -> None:
 
 def _lab(args: Arguments) -> int:
     """Write the pages as notebooks and open JupyterLab, which takes any further options."""
-    from popkit.suite.lab import open_lab, write_notebooks
+    from popkit.suite.lab import open_lab
     from popkit.suite.pages import executable_pages, portable_notebook
 
     notebooks = {page.name: portable_notebook(page) for page in executable_pages()}
-    for path in write_notebooks(notebooks, args.dir):
-        _note(f"Kept {path}, which has your changes.")
+    _save_notebooks(notebooks, args.dir)
     _note(f"The notebooks are in {args.dir}.")
     return 0 if args.write_only else open_lab(args.dir, args.unknown)
 
@@ -132,12 +131,10 @@ def _fetch(args: Arguments) -> None:
 
 def _worksheets(args: Arguments) -> None:
     """Write the exercises as notebooks for a class."""
-    from popkit.suite.lab import write_notebooks
     from popkit.suite.worksheets import worksheets
 
     notebooks = worksheets(solutions=args.solutions)
-    for path in write_notebooks(notebooks, args.out):
-        _note(f"Kept {path}, which has your changes.")
+    _save_notebooks(notebooks, args.out)
     print(*(args.out / f"{name}.ipynb" for name in notebooks), sep="\n")
 
 
@@ -174,6 +171,13 @@ def _evaluate(args: Arguments) -> None:
     from popkit.suite.evaluation_report import write_evaluation
 
     print(write_evaluation(args.forecasts, args.observed, _reading(args), args.out))
+
+
+def _save_notebooks(notebooks: dict[str, Any], folder: Path) -> None:
+    from popkit.suite.lab import write_notebooks
+
+    for path in write_notebooks(notebooks, folder):
+        _note(f"Kept {path}, which has your changes.")
 
 
 def _print_csv(table: Any) -> None:

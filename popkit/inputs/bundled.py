@@ -47,14 +47,16 @@ def world_totals() -> pd.DataFrame:
 def un_totals() -> pd.DataFrame:
     """The UN's totals from 1950, laid out like `world_totals`, if then over a million."""
     table = 1000.0 * _read("un-totals", ["code"]).rename_axis(columns="year")
-    table = table[table.index.isin(_country_names().index) & (table[1950] >= 1e6)]
-    return table.rename(_country_names()).rename_axis("country")
+    names = _country_names()
+    table = table[table.index.isin(names.index) & (table[1950] >= 1e6)]
+    return table.rename(names).rename_axis("country")
 
 
 def world_regions() -> pd.Series:
     """The UN's region of each country in `world_totals`."""
-    regions = _read("un-regions", ["code"])["region"].reindex(_country_names().index)
-    return regions.rename(_country_names()).rename_axis("country")
+    names = _country_names()
+    regions = _read("un-regions", ["code"])["region"].reindex(names.index)
+    return regions.rename(names).rename_axis("country")
 
 
 def country_total(country: str) -> pd.Series:

@@ -42,9 +42,10 @@ def backtest(
     half = np.full((*point.shape, len(levels)), np.nan)
     for j, launch in enumerate(launches):
         past = totals.loc[:, :launch]
+        past_logs = np.log(past.to_numpy())
         for i, method in enumerate(methods):
             step = 5 if method in COHEN_METHODS else 1
-            seen = np.log(past.to_numpy())[:, (past.shape[1] - 1) % step :: step]
+            seen = past_logs[:, (past.shape[1] - 1) % step :: step]
             with suppress(InputError):
                 point[i, :, j], halves = log_intervals(
                     seen, step, launch, ahead, method, levels, past

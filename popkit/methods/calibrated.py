@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from popkit.errors import InputError
-from popkit.methods.arrays import Array, normal_multiplier
+from popkit.errors import InputError, require_number
+from popkit.methods.arrays import Array
 
 _HISTORY = 10
 _FEWEST_LAUNCHES = 3
@@ -50,7 +50,7 @@ def calibrated_intervals(
         first = reference.columns[0] + _HISTORY + _FEWEST_LAUNCHES + 1
         raise InputError(f"calibrated has no past errors to learn from before {first}.")
     for level in levels:
-        normal_multiplier(level)
+        require_number("level", level, 0, 100, strict=True)
     past = np.lib.stride_tricks.sliding_window_view(np.diff(known), _HISTORY, axis=1)
     medians = np.median(past[..., -1], axis=0)
     past_growth, past_scale = _start(past, medians, design)

@@ -36,7 +36,7 @@ class Dynamics:
 
     def mean(self, steps: int) -> Array:
         """l + (φ + … + φʰ) b, by step and series."""
-        return self.level + self.trend * self._damping(steps)
+        return self.level + self.trend * _damping(self.phi, steps)
 
     def variance(self, steps: int) -> Array:
         """u(h) = σ² Σ ψ(j)² over j < h, with ψ(0) = 1 and ψ(j) = α + (φ + … + φʲ) β."""
@@ -48,11 +48,9 @@ class Dynamics:
         responses = np.tril(self._responses(steps).T[:, np.abs(lag)])
         return np.moveaxis(responses @ rng.standard_normal((len(self.phi), steps, paths)), 0, -1)
 
-    def _damping(self, steps: int) -> Array:
-        return np.cumsum(self.phi ** np.arange(1, steps + 1)[:, None], axis=0)
-
     def _responses(self, steps: int) -> Array:
-        psi = np.vstack([np.ones_like(self.phi), self.alpha + self.beta * self._damping(steps - 1)])
+        later = self.alpha + self.beta * _damping(self.phi, steps - 1)
+        psi = np.vstack([np.ones_like(self.phi), later])
         return psi * np.sqrt((self.errors**2).mean(axis=0))
 
 
@@ -75,6 +73,11 @@ def fit_dynamics(series: ArrayLike, kinds: Sequence[str]) -> Dynamics:
         fits.append((level[-1], trend[-1], *settings, y - (level + settings[2] * trend)[:-1]))
     level, trend, alpha, beta, phi, errors = (np.array(part) for part in zip(*fits, strict=True))
     return Dynamics(level, trend, alpha, beta, phi, errors.T)
+
+
+def _damping(phi: Array, steps: int) -> Array:
+    """φ + … + φʰ by step and φ."""
+    return np.cumsum(phi ** np.arange(1, steps + 1)[:, None], axis=0)
 
 
 def _settings(y: Array, kind: str) -> tuple[Array, Array]:
@@ -114,10 +117,9 @@ def _search(y: Array, ranges: Array, start: Array) -> Array:
         grid = np.reshape(np.meshgrid(*axes), (3, -1))
         settings = np.array([grid[0], grid[0] * grid[1], grid[2]])
         level, trend = _states(y, settings, start)
-        damping = np.cumsum(grid[2] ** np.arange(1, _HORIZONS + 1)[:, None], axis=0)
         squares = [
             (((level + reach * trend)[:-h] - y[h - 1 :, None]) ** 2).mean(axis=0)
-            for h, reach in enumerate(damping, 1)
+            for h, reach in enumerate(_damping(grid[2], _HORIZONS), 1)
         ]
         best, cell = np.argmin(np.sum(squares, axis=0)), (high - low) / (points - 1)
         low, high = (np.clip(grid[:, best] + side * cell, *ranges.T) for side in (-1, 1))

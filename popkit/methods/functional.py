@@ -29,7 +29,7 @@ class FunctionalModel:
         )
         self.residuals = curves.smooth - self.mean - self.coefficients @ self.basis
         self.dynamics = fit_dynamics(self.coefficients, kinds)
-        modelled = np.sum(list(self.variance_terms(1).values()), axis=0)[0]
+        modelled = self._modelled_variance(1)[0]
         empirical = ((self.dynamics.errors @ self.basis + self.residuals) ** 2).mean(axis=0)
         self.adjustment = np.ones_like(self.mean)
         np.divide(empirical, modelled, out=self.adjustment, where=adjust & (modelled > 0))
@@ -55,8 +55,10 @@ class FunctionalModel:
 
     def variance(self, steps: int) -> Array:
         """V W₁/V₁ + σ², for an observed rate. Equation 3, with the last year's σ²."""
-        terms = np.sum(list(self.variance_terms(steps).values()), axis=0)
-        return terms * self.adjustment + self.curves.observational[-1]
+        return self._modelled_variance(steps) * self.adjustment + self.curves.observational[-1]
+
+    def _modelled_variance(self, steps: int) -> Array:
+        return np.sum(list(self.variance_terms(steps).values()), axis=0)
 
     def simulate(self, steps: int, paths: int, rng: np.random.Generator) -> Array:
         """Curves by step, path and age, with whole years of residuals resampled. Section 4."""

@@ -9,6 +9,7 @@ from scipy.interpolate import CubicHermiteSpline, CubicSpline
 from popkit.errors import InputError
 from popkit.methods.arrays import Array
 from popkit.methods.life_table import LifeTable
+from popkit.methods.tidy import filled_blocks
 
 
 def split_counts(counts: ArrayLike, edges: ArrayLike) -> Array:
@@ -43,10 +44,7 @@ def single_ages(rows: pd.DataFrame, top: int, kind: str = "counts") -> xr.DataAr
         axis=1
     )
     result = pd.DataFrame(np.nan, wide.index, pd.RangeIndex(top + 1, name="age"))
-    for _, block in wide.groupby(
-        np.array([row.tobytes() for row in wide.notna().to_numpy()], dtype=object)
-    ):
-        block = block.dropna(axis=1)
+    for block in filled_blocks(wide):
         starts, widths = (block.columns.get_level_values(i).to_numpy() for i in (0, 1))
         unbroken = (starts[:-1] + widths[:-1] == starts[1:]).all() and len(starts) > 1
         if kind == "death rates" and starts[0] == 0:
@@ -60,11 +58,11 @@ def single_ages(rows: pd.DataFrame, top: int, kind: str = "counts") -> xr.DataAr
     if result.isna().all(axis=None):
         (year, sex), last = wide.index[-1], wide.iloc[-1].dropna()
         ends = {age + width for age, width in last.index} - {age for age, _ in last.index}
+        latest_start = 0 if kind == "counts" else 20
+        gap = min(ends) if last.index[0][0] <= latest_start else 0
         raise InputError(
             f"In no year does {rows['measure'].iloc[0]} cover every age: {year} ({sex}) has no "
-            "value "
-            f"at age {min(ends) if last.index[0][0] <= 20 * (kind != 'counts') else 0:g}. Where "
-            "there were none, add a row with 0."
+            f"value at age {gap:g}. Where there were none, add a row with 0."
         )
     return result.stack().to_xarray()
 

@@ -63,12 +63,8 @@ class PopulationModel:
             name: fitted_years(vitals, name, (since or {}).get(name), until, span, FEWEST_YEARS)
             for name, span in _DEFAULT_SPANS.items()
         }
-        self.place, self.jump_off, self.power, self.coherent = (
-            vitals.place,
-            until + 1,
-            power,
-            coherent,
-        )
+        self.place, self.jump_off = vitals.place, until + 1
+        self.power, self.coherent = power, coherent
         self.population = vitals["population"].sel(year=until + 1).to_numpy()
 
         deaths, births, moves = (vitals.sel(year=years) for years in self.years.values())
@@ -85,10 +81,9 @@ class PopulationModel:
             ("mortality", dying, [first] + [other] * (components - 1)),
             ("migration", moving, ["level"] * components),
         ]:
-            for part, curves in zip(
-                self._parts, _sum_and_gap(pair) if coherent else pair, strict=True
-            ):
-                chosen = ["ar1"] * components if part == "sex gap in" else kinds
+            parts = _sum_and_gap(pair) if coherent else pair
+            dynamics = (kinds, ["ar1"] * components if coherent else kinds)
+            for part, curves, chosen in zip(self._parts, parts, dynamics, strict=True):
                 self.models[f"{part} {name}"] = FunctionalModel(curves, chosen, adjust=adjust)
         curves = smooth_rates(fertility, mothers["exposure"], power, mortality=False)
         self.models["fertility"] = FunctionalModel(curves, [other] * components, adjust=adjust)

@@ -112,7 +112,6 @@ def _require_identified(design: pd.DataFrame) -> None:
         kinds = (name if "." in name else _FAMILIES.get(name[0], "duration") for name in tangled)
         raise InputError(
             f"These effects cannot be told apart: {', '.join(dict.fromkeys(kinds))}. Since "
-            "duration "
-            "is period less jump-off, one can stand in for the others. Group the periods, give "
-            "duration a curved form, or drop a term."
+            "duration is period less jump-off, one can stand in for the others. Group the "
+            "periods, give duration a curved form, or drop a term."
         )

@@ -80,6 +80,13 @@ def tiling(groups: tuple[Group, ...], start: float, end: float) -> tuple[Group, 
     return reached.get(top if end == math.inf and top >= _OLD_ENOUGH else end, ())
 
 
+def filled_blocks(wide: pd.DataFrame) -> Iterator[pd.DataFrame]:
+    """The rows in blocks that have values in the same columns, each without its empty ones."""
+    patterns = [row.tobytes() for row in np.packbits(wide.notna().to_numpy(), axis=1)]
+    for _, block in wide.groupby(np.array(patterns, dtype=object)):
+        yield block.dropna(axis=1)
+
+
 def _blocks(table: pd.DataFrame) -> Iterator[pd.DataFrame]:
     """Values with a column for each age group, in blocks of rows that have the same groups."""
     known = table.dropna(subset="value").fillna({"age": 0, "width": math.inf})
@@ -88,6 +95,4 @@ def _blocks(table: pd.DataFrame) -> Iterator[pd.DataFrame]:
     keys = [name for name in table if name not in ("age", "width", "value")]
     known = known.drop_duplicates([*keys, "age", "width"])
     wide = known.pivot(index=keys, columns=["age", "width"], values="value").sort_index(axis=1)
-    patterns = [row.tobytes() for row in np.packbits(wide.notna().to_numpy(), axis=1)]
-    for _, block in wide.groupby(np.array(patterns, dtype=object)):
-        yield block.dropna(axis=1)
+    yield from filled_blocks(wide)

@@ -167,9 +167,8 @@ def _tables(tables: Mapping[str, pd.DataFrame], growth: pd.DataFrame) -> Iterato
         yield paragraph("Have the forecasts improved?", "h2")
         yield paragraph(
             "The separation model splits the size of an error into jump-off (F), period (P), "
-            "duration "
-            "(√k) and variant (V) effects. Its t-values overstate the evidence, as one forecast's "
-            "errors are related."
+            "duration (√k) and variant (V) effects. Its t-values overstate the evidence, as one "
+            "forecast's errors are related."
         )
         for (measure, sex), rows in effects.groupby(["measure", "sex"]):
             shown = rows.droplevel(["measure", "sex"])[["estimate", "exp", "t"]].filter(

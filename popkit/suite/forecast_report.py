@@ -79,9 +79,8 @@ def write_forecast(
         )
         note(
             f"Flows were cut at zero by {paths['clipped'].sum() / request.paths:,.1f} people in "
-            "the "
-            f"average path, and {paths['clipped_fertility'].mean():,.1f} of its birth rates were "
-            "raised to zero."
+            f"the average path, and {paths['clipped_fertility'].mean():,.1f} of its birth rates "
+            "were raised to zero."
         )
         (scratch / "summary.csv").write_bytes(csv_text(summary_table(paths)).encode())
         save_forecast(paths, scratch / "paths.nc")
@@ -145,10 +144,8 @@ def _assumptions(model: PopulationModel, request: Request) -> Iterator[str]:
     yield paragraph("Assumptions", "h2")
     yield paragraph(
         "The method is Hyndman and Booth's (2008): past trends continue, with errors like the "
-        "past's. "
-        f"Each model has {len(model.models['fertility'].basis)} principal components. Mortality "
-        "keeps "
-        "its main trend, other trends fade, and net migration "
+        f"past's. Each model has {len(model.models['fertility'].basis)} principal components. "
+        "Mortality keeps its main trend, other trends fade, and net migration "
         + ("is switched off. " if request.no_migration else "has no trend. ")
         + f"Fertility has the Box–Cox power {model.power:g}, and {SEX_RATIO:g} boys are born "
         "for each girl. "
@@ -161,6 +158,5 @@ def _assumptions(model: PopulationModel, request: Request) -> Iterator[str]:
     yield table_html(fits, "The models fitted.", dict.fromkeys(fits, ".0f"))
     yield paragraph(
         "The intervals leave out errors in the data and in the fitted trends, and any change "
-        "unlike "
-        "those in the years fitted. Treat them as the least uncertainty that there is."
+        "unlike those in the years fitted. Treat them as the least uncertainty that there is."
     )

@@ -54,9 +54,8 @@ def advice(series: pd.Series, to: int, level: float) -> Iterator[str]:
     best = record["score"].idxmin()
     yield (
         f"Best record: {best}. For {len(totals)} countries, {horizon} years ahead from launches "
-        "since "
-        f"{_FIRST_LAUNCH}, it had the lowest interval score, and its {level:g}% intervals held "
-        f"{record['held'][best]:.0f}% of outcomes."
+        f"since {_FIRST_LAUNCH}, it had the lowest interval score, and its {level:g}% intervals "
+        f"held {record['held'][best]:.0f}% of outcomes."
     )
     smallest, step = totals[_FIRST_LAUNCH].min(), series.index[1] - series.index[0]
     growth = np.log(totals).diff(10, axis=1).stack().quantile([0.005, 0.995]) / 10

@@ -16,8 +16,7 @@ from popkit.suite.runner import carried, execute, in_parallel
 _TOLERANCE = 0.01
 _INTRODUCTION = (
     "Run the set-up cell first. Where an exercise asks for a number, put it in `answer` and run "
-    "the "
-    f"check under it. An answer within {_TOLERANCE:.0%} is right."
+    f"the check under it. An answer within {_TOLERANCE:.0%} is right."
 )
 
 

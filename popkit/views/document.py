@@ -76,13 +76,12 @@ def save_figure(charts: Sequence[Any], caption: str, path: Path) -> None:
             "title": caption,
         }
         svg = vl_convert.vegalite_to_svg(spec | {"resolve": {"scale": {"y": "shared"}}})
-        content = (
-            svg.encode()
-            if kind == ".svg"
-            else vl_convert.svg_to_png(svg, 2)
-            if kind == ".png"
-            else vl_convert.svg_to_pdf(svg)
-        )
+        if kind == ".png":
+            content = vl_convert.svg_to_png(svg, 2)
+        elif kind == ".pdf":
+            content = vl_convert.svg_to_pdf(svg)
+        else:
+            content = svg.encode()
     with replacing(path) as partial:
         partial.write_bytes(content)
 

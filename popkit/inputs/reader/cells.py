@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from popkit.inputs.reader.words import plain, years_in
+from popkit.inputs.reader.words import YEAR_DIGITS, plain, years_in
 from popkit.methods.arrays import Array
 
 _MISSING = re.compile(
@@ -118,9 +118,9 @@ def date_of(cell: str) -> Date | None:
         r"\s*(\*+|[†¹²³⁴⁾⁽]+|\[[^\]]*\]|\(\w{1,4}\)|\s\d\))$", "", cell.strip().strip("'\"=")
     )
     text = re.sub(r"[T ]\d\d?:\d\d.*$", "", text)
-    if match := re.fullmatch(r"((?:1[5-9]|2[01])\d\d)(?:[.,][05]0*)?([+-]?)", text):
+    if match := re.fullmatch(rf"({YEAR_DIGITS})(?:[.,][05]0*)?([+-]?)", text):
         return Date(int(match[1]), change=match[2])
-    if match := re.fullmatch(r"((?:1[5-9]|2[01])\d\d)(0[1-9]|1[0-2])([0-3]\d)?", text):
+    if match := re.fullmatch(rf"({YEAR_DIGITS})(0[1-9]|1[0-2])([0-3]\d)?", text):
         return Date(int(match[1]), within=(int(match[2]), int(match[3] or 1)))
     # Dots between the parts of a date would hide its year from `years_in`.
     text = text.replace(".", " ").replace(",", " ")

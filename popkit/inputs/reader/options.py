@@ -1,4 +1,4 @@
-"""What a user can say to settle a file,."""
+"""What a user can say to settle a file."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field

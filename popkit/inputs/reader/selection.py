@@ -48,8 +48,7 @@ def observations(table: pd.DataFrame, options: Options) -> pd.DataFrame:
         row, year = table[future].iloc[0][["row", "year"]]
         raise InputError(
             f"{label}, row {row}: {year} is in the future, so the file holds projections. Say "
-            "where "
-            "its observations end with --last-observed YEAR."
+            "where its observations end with --last-observed YEAR."
         )
     if projected.all():
         raise NothingToRead(f"{label} holds only projections. Download the estimates instead.")

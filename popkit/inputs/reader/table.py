@@ -181,9 +181,8 @@ def _values(grid: Grid, table: pd.DataFrame, context: Meaning, options: Options)
             "--scale 1000."
         )
     # Rounding takes out the binary dust that scaling leaves.
-    return (values * scale.fillna(1)).where(
-        scale.isna(), (values * scale).round(9).where(scale < 1, (values * scale).round(4))
-    )
+    scaled = values * scale
+    return values.where(scale.isna(), scaled.round(9).where(scale < 1, scaled.round(4)))
 
 
 def _settled_ages(grid: Grid, table: pd.DataFrame) -> pd.DataFrame:

@@ -25,14 +25,13 @@ _ROLES = {
     "mid year|years reference date|reference date.*|month|quarter|ar|aar|tid|manad|maned|jahr|"
     "annee|ano|anno|jaar|vuosi",
     "age": "ages?|age gro?u?ps?|age grp|age class|age band|age years|age in years|"
-    "single year of age|"
-    "age of mother|mothers? s? ?age|alder|aldersgruppe|(moderns|mors) alder|alter|edad|leeftijd|"
-    "ika",
+    "single year of age|age of mother|mothers? s? ?age|alder|aldersgruppe|(moderns|mors) alder|"
+    "alter|edad|leeftijd|ika",
     "sex": "sex|gender|kon|kjonn|geschlecht|sexe|sexo|geslacht|sukupuoli",
     "place": "place|country|country name|country or area|location|loc name|entity|geo|"
-    "geopolitical entity|geography|"
-    "geography name|region|region subregion country or area|area|area name|ref area|name|town|city|"
-    "municipality|county|state|province|district|kommune?|land|omrade|lad? ?name ?\\d*|pays|pais",
+    "geopolitical entity|geography|geography name|region|region subregion country or area|area|"
+    "area name|ref area|name|town|city|municipality|county|state|province|district|kommune?|land|"
+    "omrade|lad? ?name ?\\d*|pays|pais",
     "code": "code|country code|iso ?[23]? ?(alpha)? ?(code)?|loc id|location (code|id)|un code|"
     "area code|geography code|lad? ?code ?\\d*",
     "measure": "measure|indicator( name)?|series name|indic de|variable|contents|tabellinnehall|"
@@ -77,13 +76,10 @@ _NOT_ABOUT_THE_DATA = (
 )
 _OTHER_QUANTITY = re.compile(
     r"\b(density|growth|ratio|percent\w*|share|crude|urban|rural|median age|mean ages?|change|"
-    r"increase|"
-    r"excess|doubling|infant|neonatal|maternal|(adult|child) mortality|mortality rate (adult|"
-    r"under)|"
-    r"surviving|before|between|probability|natural|pasfr|cumulative|km|sq|square|largest|gdp|"
-    r"migration rate|imm|emi|[ie]m+igra\w+|under (5|five) (deaths|mortality)|"
-    r"expectancy at age (?!65)\d+|"
-    r"(tfr|births) \d\d+$)\b"
+    r"increase|excess|doubling|infant|neonatal|maternal|(adult|child) mortality|"
+    r"mortality rate (adult|under)|surviving|before|between|probability|natural|pasfr|cumulative|"
+    r"km|sq|square|largest|gdp|migration rate|imm|emi|[ie]m+igra\w+|"
+    r"under (5|five) (deaths|mortality)|expectancy at age (?!65)\d+|(tfr|births) \d\d+$)\b"
 )
 FORECASTING = re.compile(r"\b(project(ed|ions?)|forecasts?|fr[ae]mskr\w+|prognos\w*|\d{4} based)\b")
 VARIANT = re.compile(

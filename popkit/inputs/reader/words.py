@@ -7,7 +7,8 @@ from functools import lru_cache
 TOTAL = re.compile(
     r"t|totalt?|all|alle|both|i alt|insgesamt|(all|totalt?|samtliga|alle) .*|.* (total|i alt)"
 )
-YEAR = r"(?<![\d.,])(?:1[5-9]|2[01])\d\d(?![\d.,]?\d)"
+YEAR_DIGITS = r"(?:1[5-9]|2[01])\d\d"
+YEAR = rf"(?<![\d.,]){YEAR_DIGITS}(?![\d.,]?\d)"
 
 
 @lru_cache(maxsize=1 << 16)
