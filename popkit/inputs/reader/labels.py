@@ -12,7 +12,7 @@ import pandas as pd
 
 from popkit.errors import note
 from popkit.inputs.reader.grid import Grid
-from popkit.inputs.reader.layout import Layout
+from popkit.inputs.reader.layout import Layout, doubt_about
 from popkit.inputs.reader.options import NothingToRead, Options
 from popkit.inputs.reader.spelling.ages import UNKNOWN, ages_of
 from popkit.inputs.reader.spelling.dates import date_of, dates_frame
@@ -122,8 +122,11 @@ def _said(grid: Grid, layout: Layout, column: pd.Series, options: Options) -> pd
     codes, cells = pd.factorize(column)
     heading, labels = layout.headings[column.name], [cell.strip() for cell in cells]
     meanings = [layout.said[column.name](label) for label in labels]
-    clear = {meaning.measure for meaning in meanings if not (meaning.vague or meaning.foreign)}
-    unwanted = [m.foreign or (m.vague and m.measure in {None, *clear}) for m in meanings]
+    clear = {meaning.measure for meaning in meanings if not (meaning.unknown or meaning.foreign)}
+    chosen = options.any_measure or column.name in layout.columns(*options.where)
+    vouched = {m.measure for m in meanings if chosen or m.measure == options.measure}
+    vouched -= {None, *clear}
+    unwanted = [m.foreign or (bool(m.unknown) and m.measure not in vouched) for m in meanings]
     skipped = [label for label, out in zip(labels, unwanted, strict=True) if out]
     if options.any_measure and role(heading) != "unit":
         meanings = [
@@ -132,13 +135,15 @@ def _said(grid: Grid, layout: Layout, column: pd.Series, options: Options) -> pd
         ]
     elif options.measure and labels == skipped[:1]:
         meanings = [replace(meanings[0], measure=None)]
+    elif options.scale and labels == skipped[:1] and role(heading) in ("unit", "multiplier"):
+        meanings = [Meaning()]
     elif all(unwanted):
         raise NothingToRead(_only_other_quantities(grid, heading, labels))
     elif skipped:
         note(f"{grid.label}: did not read the rows of {listed(skipped, 3)}.")
         return meanings_frame(meanings).assign(unwanted=unwanted).iloc[codes]
     for label, meaning in zip(labels, meanings, strict=True):
-        if meaning.vague and meaning.measure and not options.measure:
+        if meaning.unknown and meaning.measure and not options.measure:
             note(f"{grid.label}: took {label!r} as {meaning.measure}.")
     return meanings_frame(meanings).iloc[codes]
 
@@ -147,6 +152,14 @@ def _only_other_quantities(grid: Grid, heading: str, labels: list[str]) -> str:
     found = f"{grid.label} holds {listed(map(repr, labels))} under {heading!r}"
     if any(PROBABILITIES.search(plain(label)) for label in labels):
         return f"{found}. Probabilities are not read: give death rates (mx), or deaths."
+    if role(heading) in ("unit", "multiplier") and not labels[1:]:
+        return (
+            f"{found}, which is no known unit of people. If it is one, give its size with "
+            "--scale N, such as --scale 1 for persons."
+        )
+    for label in labels:
+        if doubt := doubt_about(label, f"--where {f'{heading}={label}'!r}"):
+            return f"{grid.label}: {doubt}"
     choice = f" --where {f'{heading}={labels[0]}'!r} and" if labels[1:] else ""
     return (
         f"{found}, and no population, births, deaths or rates of them. If that is wrong, say what "

@@ -9,7 +9,7 @@ import pandas as pd
 from popkit.errors import nearest_names, note
 from popkit.inputs.reader.grid import Grid
 from popkit.inputs.reader.options import NothingToRead, Options
-from popkit.inputs.reader.spelling.meaning import Meaning, describe
+from popkit.inputs.reader.spelling.meaning import Meaning, describe, describe_values
 from popkit.inputs.reader.spelling.words import listed, squeezed
 
 
@@ -103,7 +103,7 @@ def choose_values(grid: Grid, layout: Layout, options: Options) -> None:
         if meaning.foreign:
             note(f"{grid.label}: {layout.headings[column]!r} may not be a count of people.")
         layout.release(column)
-        layout.values, layout.unread = {column: replace(meaning, foreign=False, vague=False)}, []
+        layout.values, layout.unread = {column: replace(meaning, foreign=False, unknown="")}, []
     elif {"start", "middle"} <= {meaning.date for meaning in layout.values.values()}:
         january = [i for i, meaning in layout.values.items() if meaning.date == "start"]
         note(
@@ -117,9 +117,21 @@ def choose_values(grid: Grid, layout: Layout, options: Options) -> None:
         raise NothingToRead(_no_values(grid, layout, unread))
     if unread:
         note(f"{grid.label}: did not read the columns {listed(unread)}.")
-    vague = {m.measure: i for i, m in layout.values.items() if m.vague and m.measure}
-    for measure, i in vague.items():
+    doubtful = {m.measure: i for i, m in layout.values.items() if m.unknown and m.measure}
+    for measure, i in doubtful.items():
         note(f"{grid.label}: took {layout.headings[i]!r} as {options.measure or measure}.")
+
+
+def doubt_about(name: str, option: str) -> str | None:
+    """Why values whose name has a measure in it were not read, and the option that reads them."""
+    meaning = describe_values(name)
+    if not (meaning.measure and meaning.unknown) or meaning.foreign:
+        return None
+    return (
+        f"in {name!r}, {meaning.unknown!r} is not understood. It may limit whom the figures count, "
+        f"or be their unit. To read them as {meaning.measure}, use {option}, with --scale N for "
+        "any unit."
+    )
 
 
 def _refuse_lost_headings(grid: Grid, layout: Layout, column: int) -> None:
@@ -140,6 +152,9 @@ def _no_values(grid: Grid, layout: Layout, unread: list[str]) -> str:
             f"{grid.label}: none of its columns ({listed(layout.headings)}) holds population, "
             "births, deaths or their rates. Name one with --value-column."
         )
+    for heading in unread:
+        if doubt := doubt_about(heading, f"--value-column {heading!r}"):
+            return f"{grid.label}: {doubt}"
     found = (
         f"which of {listed(unread, 6)} holds the values? None"
         if unread[1:]

@@ -24,9 +24,16 @@ CASES = [
     ),
     (
         "year,Population A,Population B\n2001,5,7",
-        ["--value-column 'Population B'"],
-        ["2001 population 7"],
+        ["--value-column 'Population A'"],
+        ["2001 population 5"],
     ),
+    ("year,Alby deaths\n2001,5", ["--value-column 'Alby deaths'"], ["2001 deaths 5"]),
+    (
+        "year,indicator,value\n2001,Alby deaths,5\n2001,Berg deaths,7",
+        ["--where 'indicator=Alby deaths'"],
+        ["2001 deaths 5"],
+    ),
+    ("year,population,unit\n2001,5,dozens", ["--scale=12"], ["2001 population 60"]),
     (
         "population,aasta2\n5,2001\n6,2002",
         ["--year-column=aasta2"],

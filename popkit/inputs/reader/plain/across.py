@@ -43,7 +43,7 @@ def column_meanings(grid: Grid, rows: range, places: bool) -> tuple[list[str], l
 
 def _is_unknown(label: str) -> bool:
     meaning = describe(label)
-    return meaning.vague and not (meaning.measure or meaning.foreign or meaning.when)
+    return bool(meaning.unknown) and not (meaning.measure or meaning.foreign or meaning.when)
 
 
 def _carried(row: list[str], stub: int, headed: list[bool]) -> dict[int, str]:

@@ -98,6 +98,7 @@ def _take_by_labels(layout: Layout, i: int, cells: list[str], holds_years: bool)
     if not words and not holds_years:
         return False
     sexes = set(map(sex_of, words))
+    measured = any(describe(heading).measure for heading in layout.headings)
     fits = {
         "year": holds_years,
         "month": _mostly(cells, lambda cell: month_of(cell.strip(". 1"))),
@@ -105,7 +106,7 @@ def _take_by_labels(layout: Layout, i: int, cells: list[str], holds_years: bool)
         "age": _mostly(cells, ages_of) and any(map(is_age, words)),
         "method": any(FORECASTING.match(plain(word)) for word in words),
         "measure": _mostly(cells, lambda cell: describe(cell).measure or describe(cell).foreign)
-        and any(describe(word).measure for word in words),
+        and any(m.measure and not (m.unknown and measured) for m in map(describe, words)),
     }
     part = next((part for part, fit in fits.items() if fit and part not in layout.roles), "")
     if part in LABEL_READERS:

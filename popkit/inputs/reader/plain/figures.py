@@ -8,6 +8,7 @@ from popkit.inputs.reader.layout import Layout
 from popkit.inputs.reader.options import Options
 from popkit.inputs.reader.spelling.meaning import Meaning
 from popkit.inputs.reader.spelling.places import country_of
+from popkit.inputs.reader.spelling.vocabulary import SOME_PEOPLE
 from popkit.inputs.reader.spelling.words import listed, matches, plain
 
 
@@ -15,7 +16,8 @@ def take_values(grid: Grid, layout: Layout, columns: dict[int, Meaning], options
     """Make each of these columns one of the layout's `values`, or leave it `unread`."""
     cells = {i: grid.sample(i, layout.first) for i in columns}
     across = "year" not in layout.roles and any(meaning.when for meaning in columns.values())
-    layout.values = _understood(columns, across)
+    ours = {i: m for i, m in columns.items() if not m.foreign and (m.when or not across)}
+    layout.values = _understood(ours, layout.headings, options)
     names = {i: layout.headings[i] for i in columns if cells[i]}
     asked = any(matches(name, options.place) for name in names.values() if options.place)
     foreign = any(meaning.foreign for meaning in columns.values())
@@ -24,10 +26,11 @@ def take_values(grid: Grid, layout: Layout, columns: dict[int, Meaning], options
     ):
         stated = asked or bool(options.measure or layout.shared.measure)
         if len(names) == 1 and (options.measure or country_of(*names.values())):
-            layout.values = dict.fromkeys(names, Meaning())
+            layout.values = {i: Meaning(sex=ours[i].sex, scale=ours[i].scale) for i in names}
         elif (
             len(names) > 1
             and "place" not in layout.roles
+            and not any(meaning.measure for meaning in ours.values())
             and (stated or _look_like_places(names, cells))
         ):
             note(
@@ -42,15 +45,22 @@ def take_values(grid: Grid, layout: Layout, columns: dict[int, Meaning], options
     layout.fill_down = across or any(meaning.ages for meaning in layout.values.values())
 
 
-def _understood(columns: dict[int, Meaning], across: bool) -> dict[int, Meaning]:
-    """A heading with unknown words counts only if it names a measure that no clearer one does."""
-    ours = {i: m for i, m in columns.items() if not m.foreign and (m.when or not across)}
-    clear = {m.measure for m in ours.values() if not m.vague}
-    return {
-        i: meaning
-        for i, meaning in ours.items()
-        if not meaning.vague or meaning.projected or meaning.measure not in {None, *clear}
-    }
+def _understood(
+    columns: dict[int, Meaning], headings: list[str], options: Options
+) -> dict[int, Meaning]:
+    """Unknown words may limit a measure or give its unit, so only the user can vouch for them."""
+    clear = {i: m for i, m in columns.items() if not m.unknown or m.projected}
+    measures = {meaning.measure for meaning in clear.values()}
+    rest = {i: m for i, m in columns.items() if m.measure not in {None, *measures}}
+    if options.measure or options.any_measure:
+        return clear | {i: m for i, m in rest.items() if options.measure in (None, m.measure)}
+    return clear or {i: m for i, m in rest.items() if _is_a_places(headings[i], m.unknown)}
+
+
+def _is_a_places(heading: str, unknown: str) -> bool:
+    """Whether a heading is like "Springfield population"."""
+    name = re.match(r"([A-Z][^_]*) [Pp]opulation", heading)
+    return bool(name and unknown in plain(name[1])) and not SOME_PEOPLE.search(unknown)
 
 
 def _look_like_places(names: dict[int, str], cells: dict[int, list[str]]) -> bool:

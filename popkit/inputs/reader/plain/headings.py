@@ -62,7 +62,7 @@ def _names_columns(row: list[str], options: Options) -> bool:
 
 def _is_dated(cell: str) -> bool:
     meaning = describe(cell) if len(cell) < 80 else describe("")
-    return bool(meaning.when and (meaning.measure or not meaning.vague))
+    return bool(meaning.when and (meaning.measure or not meaning.unknown))
 
 
 def _are_ages(numbers: list[str]) -> bool:
@@ -99,7 +99,7 @@ def _is_tier(row: list[str], grid: Grid, *, above: bool) -> bool:
     if above:
         figures = any(bare_number(cell) and not date_of(cell) for cell in row)
         return begins_well and not row[0].endswith(":") and not figures
-    understood = all(role(cell) or not describe(cell).vague for cell in cells)
+    understood = all(role(cell) or not describe(cell).unknown for cell in cells)
     fits = (begins_well or len(cells) > 1) if understood else (begins_well and len(cells) > 1)
     return fits and not any(map(is_figure, cells))
 

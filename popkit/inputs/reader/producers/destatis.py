@@ -97,4 +97,4 @@ def _flat(grid: Grid) -> Layout:
 def _quantity(label: str) -> Meaning:
     """Flat files write ä, ö and ü as ae, oe and ue."""
     meaning = describe(re.sub("(?<=[aouAOU])e(?=[a-z])", "", label.replace("_", " ")))
-    return meaning if meaning.measure and not meaning.vague else FOREIGN
+    return meaning if meaning.measure and not meaning.unknown else FOREIGN

@@ -27,7 +27,7 @@ def recognises(grid: Grid) -> bool:
     first, *codes = grid.rows[0] if grid.rows and grid.rows[0] else [""]
     dated = first in ("DATE", "observation_date") and bool(codes)
     return dated and all(
-        re.fullmatch(r"[A-Z0-9_]+", code) and (_series(code) or describe(code).vague)
+        re.fullmatch(r"[A-Z0-9_]+", code) and (_series(code) or describe(code).unknown)
         for code in codes
     )
 

@@ -88,7 +88,7 @@ def _series(grid: Grid) -> Layout:
     for i, title in enumerate(table.headings[1:], 1):
         meaning, unit = describe(title), describe("".join(units[i : i + 1]))
         if meaning.measure and not (meaning.foreign or unit.foreign):
-            table.values[i] = replace(meaning, scale=meaning.scale or unit.scale, vague=False)
+            table.values[i] = replace(meaning, scale=meaning.scale or unit.scale, unknown="")
         else:
             table.unread.append(i)
     return table

@@ -41,5 +41,5 @@ def indicator(name: str) -> Meaning:
     meaning = describe(re.split(rf"{BY}|\(| - ", name)[0])
     scale = 1e-3 if meaning.measure == "fertility" else None
     return Meaning(
-        meaning.measure, scale=scale, foreign=describe(name).foreign, vague=meaning.vague
+        meaning.measure, scale=scale, foreign=describe(name).foreign, unknown=meaning.unknown
     )

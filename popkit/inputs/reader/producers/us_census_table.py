@@ -28,7 +28,7 @@ def layout(grid: Grid, options: Options) -> Layout:
     stop = next((i for i, row in enumerate(grid.rows[top + 1 :], top + 1) if row and row[0]), top)
     table = plain_layout(grid, options, range(top, stop))
     july = {
-        i: replace(meaning, vague=False)
+        i: replace(meaning, unknown="")
         for i, meaning in table.values.items()
         if not re.search("(?i)april|census|base", table.headings[i])
     }

@@ -9,10 +9,12 @@ from typing import Any
 from popkit.inputs.reader.spelling import vocabulary as known
 from popkit.inputs.reader.spelling.ages import Ages, ages_of, ages_within
 from popkit.inputs.reader.spelling.dates import date_of
-from popkit.inputs.reader.spelling.words import TOTAL, YEAR, plain, years_in
+from popkit.inputs.reader.spelling.places import is_known_place
+from popkit.inputs.reader.spelling.words import TOTAL, plain, years_in
 
 #: What follows this word in a title says how its subject is broken down.
 BY = r"\b(?:by|efter|etter|eftir|nach|por|segun|par|selon|muuttujina)\b"
+_CODE_OR_FOOTNOTE = r"^\d{1,3}: |(?<=[a-z)]{3}) ?(\([a-e\d]\)|\[(note )?\w{1,2}\]|\d/)$"
 
 
 @dataclass(frozen=True)
@@ -29,7 +31,7 @@ class Meaning:
     classes: tuple[tuple[str, str], ...] = ()  # further classifications, each with its label
     projected: bool = False
     foreign: bool = False  # it names a quantity that popkit does not use
-    vague: bool = False  # it has words that are not understood
+    unknown: str = ""  # its words that are not understood
 
     def over(self, other: "Meaning") -> "Meaning":
         """This meaning, completed by another."""
@@ -73,7 +75,7 @@ def describe(text: str) -> Meaning:
         text = re.sub(r"^(\d{4}) \d$", r"\1", text)  # in a heading, 2020 1 has a footnote
         return Meaning(when=text, date=_first(known.DAYS, words) if "mid" in words else None)
     if text.isdigit():
-        return Meaning(ages=ages_of(text), vague=ages_of(text) is None)
+        return Meaning(ages=ages_of(text), unknown="" if ages_of(text) else text)
     if short := re.fullmatch(r"([mf]) (\d{1,3})( \d{1,3}| plus)?", words):
         return Meaning(sex=sex_of(short[1]), ages=ages_of(text.strip()[1:].replace("_", " ")))
     named = re.sub(known.NOT_ABOUT_THE_DATA, "", words).strip()
@@ -83,6 +85,7 @@ def describe(text: str) -> Meaning:
     years, scale = years_in(text), _first(known.SCALES, words)
     if scale and scale < 1:  # deaths per 1,000 are not a count
         measure = {"births": "birth_rate", "deaths": "death_rate"}.get(measure or "", measure)
+    is_clear, unknown = ages and ages_of(text), _unknown_words(named, bool(ages or years))
     return Meaning(
         measure=measure,
         sex=_sex(named, measure),
@@ -92,32 +95,32 @@ def describe(text: str) -> Meaning:
         when=str(years[0]) if len(years) == 1 else None,
         projected=is_projection(text),
         foreign=bool(known.PROPORTIONS.search(words) or known.OTHER_QUANTITIES.search(subject)),
-        vague=not (ages and ages_of(text)) and _has_unknown_words(named, bool(ages or years)),
+        unknown="" if is_clear or (measure and _says_only_where(unknown, text)) else unknown,
     )
 
 
 def describe_values(text: str) -> Meaning:
-    """`describe` for the name of some values, which a limit makes another quantity."""
-    meaning = describe(re.sub(r"^\d{1,3}: ", "", text))  # without a code
-    limited = (
-        meaning.vague
-        and meaning.measure
-        and (
-            known.LIMITS.search(plain(text))
-            or ("00" in re.sub(YEAR, "", text) and not meaning.scale)
-        )
-    )
-    return replace(meaning, foreign=True) if limited and not meaning.ages else meaning
+    """`describe` for the name of some values, which a code may precede and a footnote follow."""
+    unpaired = text.count(")") > text.count("(")
+    meaning = describe(re.sub(_CODE_OR_FOOTNOTE + r"| ?\d\)$" * unpaired, "", text))
+    # Births per day, or migrants per 1,000 people, are no count.
+    counted = meaning.measure in ("population", "births", "deaths", "migration")
+    relative = counted and re.search(r"\b(per|je) (?!year|annum|age|sex)\D", f"{plain(text)} ")
+    relative = relative or (counted and (meaning.scale or 1) < 1)
+    return replace(meaning, foreign=True) if relative and not meaning.date else meaning
 
 
 def _as_unit(label: str) -> Meaning:
-    meaning = describe(label)
-    return Meaning(scale=meaning.scale, foreign=meaning.foreign)
+    meaning = describe(label.rpartition(":")[2])
+    is_known = meaning.scale or meaning.measure or known.PLAIN_UNITS.fullmatch(meaning.unknown)
+    return Meaning(
+        scale=meaning.scale, foreign=meaning.foreign, unknown="" if is_known else meaning.unknown
+    )
 
 
 def _as_power_of_ten(label: str) -> Meaning:
     power = label.partition(":")[0].strip()
-    return Meaning(scale=10.0 ** int(power) if re.fullmatch(r"\d", power) else None)
+    return Meaning(scale=10.0 ** int(power)) if re.fullmatch(r"\d", power) else _as_unit(label)
 
 
 #: How to read the labels in a column that says something of its rows' values.
@@ -164,11 +167,12 @@ def _first(patterns: dict[str, Any], words: str) -> Any:
     return next((fact for p, fact in patterns.items() if re.search(rf"\b({p})\b", words)), None)
 
 
-def _has_unknown_words(words: str, numbers_are_known: bool) -> bool:
-    if re.fullmatch(r"v 4 \d", words) or not words:  # the heading of the values in the ONS's API
-        return False
+def _unknown_words(words: str, numbers_are_known: bool) -> str:
+    """The stretch of a text from its first word that is not understood to its last."""
+    if re.fullmatch(r"v 4 \d", words):  # the heading of the values in the ONS's API
+        return ""
     if re.fullmatch(r"[a-z]{1,2}|and|the|years?|rates?|age|size", words):
-        return words not in ("n", "t", "mx", *known.SHORT_SEXES)
+        return "" if words in ("n", "t", "mx", *known.SHORT_SEXES) else words
     for pattern in (
         *known.SCALES,
         *known.DAYS,
@@ -176,9 +180,23 @@ def _has_unknown_words(words: str, numbers_are_known: bool) -> bool:
         *known.SEXES.values(),
     ):
         words = re.sub(rf"\b({pattern})\b", "", words)
-    if re.search(r"\d", words) and not numbers_are_known:
+    left = words.split()
+    strange = [i for i, word in enumerate(left) if not _is_filler(word, numbers_are_known)]
+    return " ".join(left[strange[0] : strange[-1] + 1]) if strange else ""
+
+
+def _is_filler(word: str, numbers_are_known: bool) -> bool:
+    if word.isdigit():
+        return numbers_are_known
+    return bool(known.FILLERS.fullmatch(word) or word in known.SHORT_SEXES or TOTAL.fullmatch(word))
+
+
+def _says_only_where(unknown: str, text: str) -> bool:
+    """Whether the words beside a measure leave it whole, as a place's name does."""
+    words = [word for word in unknown.split() if not known.HARMLESS.fullmatch(word)]
+    if all(_is_filler(word, False) for word in words):
         return True
-    return not all(
-        known.FILLERS.fullmatch(word) or word in known.SHORT_SEXES or TOTAL.fullmatch(word)
-        for word in words.split()
-    )
+    if known.SOME_PEOPLE.search(unknown):
+        return False
+    named = re.search(r"[Pp]opulation of (the )?([A-Z][^(,]*)", text)
+    return bool(named and unknown in plain(named[2])) or is_known_place(" ".join(words))

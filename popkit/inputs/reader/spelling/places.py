@@ -55,6 +55,13 @@ def country_of(name: str) -> str | None:
     return _countries().get(_country_key(label))
 
 
+def is_known_place(words: str) -> bool:
+    """Whether words are the name of a country or its part. Most codes could be anything else."""
+    if len(words) < 4:
+        return words.replace(" ", "") in ("us", "usa", "uk")
+    return country_of(words) is not None or _country_key(words) in _local_names()
+
+
 def level_of(names: Sequence[str], stated: str) -> str:
     """A table's level: as it states, or else as most of several names show."""
     if stated or len(names) < 3:

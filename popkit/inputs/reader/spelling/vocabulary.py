@@ -47,8 +47,8 @@ ROLES = {
     "source": "revision|edition|forecast name|vintage|source",
     "jump_off": "jump ?off( year)?|base year|launch( year)?",
     "width": "width|age grp span|age interval",
-    "unit": "units?|unit (of )?measure|uom|enhet|einheit",
-    "multiplier": "unit mult",
+    "unit": "units?|unit (of )?measure|uom|enhet|einheit|unite|unidade?|eenheid",
+    "multiplier": "unit mult(iplier)?|multiplier|magnitude|scale|power code( code)?|scalar factor",
     "dataset": "dataflow|structure id",
     "aside": r".*\b(id|flags?|status|notes?|footnotes?|comments?|remarks?|code)|index|sort order|"
     "mid period|age (grp )?(start|end)|last update|source year|type|loc type name|row|no",
@@ -74,9 +74,9 @@ MEASURE_WORDS = {
     "e0": "e 0|l ex|lifexp|life exp|life expectancy",
     "death_rate": "mx|death ?rates?|mortality( rates?)?|dodstal|dodsrater",
     "deaths": "deaths?|^died$|doda|dode|dodsfall|gestorbene|sterbefalle|todesfalle|deces|"
-    "defunciones|obitos|decessi|kuolleet|zgony",
+    "defunciones|obitos|decessi|kuolleet|zgony|overledenen|overlijdens|sterfte|zemreli",
     "births": "births?|^born$|fodda|(levende)?fodte|(lebend)?(geborene|geburten)|naissances|"
-    "nacimientos|syntyneet|urodzenia",
+    "nacimientos|nascimentos|nascite|syntyneet|urodzenia|(levend ?)?geborenen|geboorten",
     "migration": "net (number of )?migra(tion|nt)s?|^migration$",
     "exposure": "exposures?|person years|(average|mean) (annual )?population|"
     "medelfolkmangd|middelfolkemengde|durchschnittliche bevolkerung|keskivakiluku",
@@ -101,6 +101,7 @@ OTHER_QUANTITIES = re.compile(
     r"(adult|child) mortality|standardi[sz]ed|adjusted rate|mortality rate (adult|under)|"
     r"[dlt] x|years lived|surviving|survivors|before|between|natural|pasfr|cumulative|"
     r"minus|km|sq|square|largest|"
+    r"log|ln|rank\w*|cum|general fertility|healthy|"
     r"migration rate|imm|emi|[ie]m+igra\w+|under (5|five) (deaths|mortality)|"
     r"expectancy at (age )?(?!65|0)\d+|(tfr|births) \d\d+$|gdp|income|prices?|sales|revenue|"
     r"exports|imports|(un)?employ\w+|labou?r force|working age|households|dwellings|marriages|"
@@ -114,6 +115,14 @@ FILLERS = re.compile(
     r"plus|rates?|registered|resident|sex|sexes|size|specific|st|t|th|the|to|tot|totalt?|under|"
     r"usual|v|values?|valeur|valor|variant|wert|years?|yr"
 )
+#: Words that add nothing beside the name of a measure, though alone they may name a column.
+HARMLESS = re.compile(
+    rf"{LOCAL_PLACES}|country|national|region|area|world|global|s|est|proj|end|sum|yearly|actual|"
+    "recorded|reported|official|general|facto|jure|usually|permanente?|standige|residentes?|"
+    "estimad[ao]|nombre|numero|vivantes|vivos|levend|lebend|al|au|am|op|la|le|du|des|der|el|pr"
+)
+#: Units that leave a value as it is.
+PLAIN_UNITS = re.compile(r"nr|per|ps|pers|units?|heads?|individuals|personnes|pessoas|ans|anos")
 FORECASTING = re.compile(
     r"\b(project(ed|ions?)|forecasts?|fr[ae]mskr\w+|\w*prognos\w*|\w*vorausberechn\w+|\w*ennuste|"
     r"proyecci\w+|\d{4} based)\b"
@@ -127,17 +136,21 @@ OTHER_VARIANTS = re.compile(
 )
 OBSERVED = re.compile(r"\b(estimates?|observed|historical|actual|interpolation)\b")
 # A singular counts only where a unit would stand: not in "Thousand Oaks".
-_AS_UNIT = r"(?=$| (persons|people|inhabitants|personer|personen|\d{4})\b)"
+_AS_UNIT = r"(?=$| (persons|people|inhabitants|persone[nr]|personnes|personas|\d{4})\b)"
 SCALES = {
     r"(per|pr|je) 100 ?000": 1e-5,
     r"(per|pr|je) 10 ?000": 1e-4,
     r"(per|pr|je) (1 ?000|thousand)": 1e-3,
     rf"billions|(billion|bn){_AS_UNIT}": 1e9,
-    "millions|mln|miljoner|million(er|en)|millones": 1e6,
+    "crores?": 1e7,
+    "millions|mln|miljoner|million(er|en)|millones|milhoes|milioni|miljoen": 1e6,
     rf"(million|mio|mill|mn|(?<=population )m){_AS_UNIT}": 1e6,
+    "lakhs?": 1e5,
     rf"ten thousands?|10 ?000{_AS_UNIT}": 1e4,
-    "thousands|ths|tsd|tusental|milliers|migliaia|(en )?miles(?= de|$)|1?000 s": 1e3,
-    rf"(thousand|tusen|tausend|(?<=[a-z] )k|(?<!\d )(1 ?)?000){_AS_UNIT}": 1e3,
+    "thousands|thous|thsd?|ths|tsd|tusental|milliers|migliaia|milhares|(w )?tys|(v )?tis|"
+    "(en )?miles(?= de|$)|mil (habitantes|pessoas|personas)|1?000 s": 1e3,
+    rf"(thousand|tusen|tausend|(?<=[a-z] )k|(?<!\d )(x ?)?(1 ?)?000){_AS_UNIT}": 1e3,
+    "hundreds": 1e2,
 }
 DAYS = {
     r"31 (st )?(de )?d[ei][csz]\w*|dec\w* 31|31 12|end of (the )?year|year end": "end",
@@ -150,9 +163,22 @@ MARITAL = re.compile(r"(unmarried|never married|single|[ou]gifta?|ledig|naimaton
 PROBABILITIES = re.compile(r"\b(probabilit\w+|n?[qp]x|prob(death|surv))\b")
 #: A row of this kind often closes a table by age.
 AVERAGE_AGE = re.compile(r"(median|mean|average) age|age (median|moyen)|(medel|median)alder")
-#: Unknown words after one of these limit a count to some people: "deaths from cancer".
-LIMITS = re.compile(r"\b(from|due|with|without|among|attributable|over|than|under|born)\b")
+#: Words that limit a population, or the events in it, to some people.
+SOME_PEOPLE = re.compile(
+    r"\b(hispanic|latino|black|asian|white (alone|population)|indigenous|aboriginal|maori|"
+    r"(foreign|native|overseas) born|foreigners|auslander\w*|immigrants?|refugees?|prison\w*|"
+    r"inmates?|students?|school|vot(ing|ers?)|working age|elderly|adults?|youth|teen\w*|homeless|"
+    r"veterans?|non ?institutional\w*|cattle|livestock|sheep|animals?)\b"
+)
+#: Words that limit deaths or births to some of them.
+SOME_EVENTS = re.compile(
+    r"\b(infant|neonatal|perinatal|maternal|child|f[oe]+tal|excess|(deaths?|mortality) (from|due|"
+    r"involving|attribut\w+)|cancers?|covid|suicides?|homicides?|firearms?|guns?|overdoses?|drugs?|"
+    r"opioids?|alcohol|road|traffic|accident\w*|malaria|hiv|aids|tuberculosis|influenza|pneumonia|"
+    r"diabetes|heart|stroke|preterm|multiple births|twins?|(out of|outside) (wedlock|marriage))\b"
+)
 #: Signs of a table of births or deaths that do not say which, or whether as counts or rates.
 EVENTS = re.compile(
-    r"\b(mothers?|birth order|causes?|natali\w+|mortali\w+|fecund\w+|sterbe\w+|12[56]\d\d \d{4})\b"
+    r"\b(mothers?|birth order|causes?|natali\w+|mortali\w+|fecund\w+|sterbe\w+|\w*migra\w+|"
+    r"12[56]\d\d \d{4})\b"
 )
