@@ -14,7 +14,9 @@ from popkit.inputs.reader.spelling.words import TOTAL, plain, years_in
 
 #: What follows this word in a title says how its subject is broken down.
 BY = r"\b(?:by|efter|etter|eftir|nach|por|segun|par|selon|muuttujina)\b"
-_CODE_OR_FOOTNOTE = r"^\d{1,3}: |(?<=[a-z)]{3}) ?(\([a-e\d]\)|\[(note )?\w{1,2}\]|\d/)$"
+_CODE_OR_FOOTNOTE = (
+    r"^\d{1,3}: |(?<=[a-z)]{3}) ?(\([a-e\d]\)|\[(note )?\w{1,2}\]|\d/)$|(?<=\))\d(, ?\d)*$"
+)
 
 
 @dataclass(frozen=True)
@@ -105,14 +107,16 @@ def describe_values(text: str) -> Meaning:
     meaning = describe(re.sub(_CODE_OR_FOOTNOTE + r"| ?\d\)$" * unpaired, "", text))
     # Births per day, or migrants per 1,000 people, are no count.
     counted = meaning.measure in ("population", "births", "deaths", "migration")
-    relative = counted and re.search(r"\b(per|je) (?!year|annum|age|sex)\D", f"{plain(text)} ")
-    relative = relative or (counted and (meaning.scale or 1) < 1)
-    return replace(meaning, foreign=True) if relative and not meaning.date else meaning
+    per = re.search(r"\b(per|je) (?!year|annum|age|sex)\D", f"{plain(text)} ")
+    if counted and (per or (meaning.scale or 1) < 1) and not meaning.date:
+        return replace(meaning, foreign=True)
+    return meaning
 
 
 def _as_unit(label: str) -> Meaning:
     meaning = describe(label.rpartition(":")[2])
-    is_known = meaning.scale or meaning.measure or known.PLAIN_UNITS.fullmatch(meaning.unknown)
+    is_plain = any(p.fullmatch(meaning.unknown) for p in (known.PLAIN_UNITS, known.HARMLESS))
+    is_known = meaning.scale or meaning.measure or is_plain
     return Meaning(
         scale=meaning.scale, foreign=meaning.foreign, unknown="" if is_known else meaning.unknown
     )

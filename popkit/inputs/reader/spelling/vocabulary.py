@@ -119,10 +119,13 @@ FILLERS = re.compile(
 HARMLESS = re.compile(
     rf"{LOCAL_PLACES}|country|national|region|area|world|global|s|est|proj|end|sum|yearly|actual|"
     "recorded|reported|official|general|facto|jure|usually|permanente?|standige|residentes?|"
-    "estimad[ao]|nombre|numero|vivantes|vivos|levend|lebend|al|au|am|op|la|le|du|des|der|el|pr"
+    "estimad[ao]|nombre|numero|vivantes|vivos|levend|lebend|al|au|am|op|la|le|du|des|der|el|pr|"
+    "anz|risk|un|january|june|july|december"
 )
 #: Units that leave a value as it is.
-PLAIN_UNITS = re.compile(r"nr|per|ps|pers|units?|heads?|individuals|personnes|pessoas|ans|anos")
+PLAIN_UNITS = re.compile(
+    r"nr|per|ps|pers|units?|heads?|individuals|personnes|personar|pessoas|ans|anos"
+)
 FORECASTING = re.compile(
     r"\b(project(ed|ions?)|forecasts?|fr[ae]mskr\w+|\w*prognos\w*|\w*vorausberechn\w+|\w*ennuste|"
     r"proyecci\w+|\d{4} based)\b"
