@@ -25,6 +25,8 @@ _POSSIBLE = {
     "e65": (1, 45),
 }
 _EVERYBODY = 2e10
+# Above this, a fraction of a person comes of a model's arithmetic, and not of a unit.
+_LARGE = 200_000
 # Parts that miss their total by the first share get a note, and mostly by the second a refusal.
 _NOTED, _REFUSED = 0.001, 0.1
 
@@ -109,7 +111,7 @@ def _check_sizes(counts: pd.DataFrame, keys: list[str]) -> None:
     people = rows_where(counts, counts["measure"] == "population")
     _refuse_hidden_thousands(people[people["scale"].isna()])
     given = people["value"] / people["scale"].fillna(1)
-    if people.empty or given.max() > 1000 or (given % 1 == 0).all():
+    if people.empty or given.median() > _LARGE or not (given % 1 > 0).any():
         return
     row = people.loc[(given % 1).idxmax()]
     found = f"{row['file']}, row {row['row']}: a population of {row['value']:g}"
@@ -123,8 +125,15 @@ def _check_sizes(counts: pd.DataFrame, keys: list[str]) -> None:
             f"{found} is a share or a rate, or is in another unit. Say what it is with --measure "
             "NAME, or give its unit with --scale, such as --scale 1000000 for millions."
         )
-    if people["scale"].isna().all():
+    # An estimate that is split by age has decimals too, but more of them than a figure for print.
+    if people["scale"].isna().all() and (given.max() <= 1000 or _rounded(given, decimals=1)):
         note(f"{found} is not whole persons. If it is in thousands, add --scale 1000.")
+
+
+def _rounded(values: pd.Series, decimals: int) -> bool:
+    """Whether values have only so many decimals, and are not just means of two counts."""
+    known = values.dropna()
+    return np.allclose(known, known.round(decimals), rtol=0, atol=1e-6) and (known % 0.5 > 0).any()
 
 
 def _refuse_hidden_thousands(people: pd.DataFrame) -> None:

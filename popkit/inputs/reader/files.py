@@ -12,6 +12,7 @@ from popkit.inputs.reader import plain
 from popkit.inputs.reader.checks import check_table, check_together
 from popkit.inputs.reader.classifications import one_per_cell
 from popkit.inputs.reader.containers import grids, is_data_file
+from popkit.inputs.reader.countries import check_countries
 from popkit.inputs.reader.grid import Grid
 from popkit.inputs.reader.joining import joined
 from popkit.inputs.reader.layout import Layout, choose_values, name_columns
@@ -147,6 +148,8 @@ def _table(
     table = yearly(table, keys, options)
     # An archive's unit need only be that of its observations, which are checked.
     check_table(table, [*keys, "date"], scale_given=forecasts or options.scale is not None)
+    if not forecasts and options.scale is None:
+        check_countries(table, layout.level)
     return table[[*keys, "value", *_ORIGIN, "scale", "month"]].reset_index(drop=True), names
 
 

@@ -13,10 +13,10 @@ from popkit.inputs.reader.layout import Layout
 from popkit.inputs.reader.options import NothingToRead, Options
 from popkit.inputs.reader.rows import each, no_such_place
 from popkit.inputs.reader.spelling.dates import date_of, dates_frame
-from popkit.inputs.reader.spelling.meaning import describe
 from popkit.inputs.reader.spelling.places import chosen
 from popkit.inputs.reader.spelling.words import listed, matches, plain
-from popkit.inputs.reader.values import in_persons, require_like_people
+from popkit.inputs.reader.subject import refuse_other_subject, refuse_subgroup, require_like_people
+from popkit.inputs.reader.values import in_persons
 from popkit.methods.cohorts.age_groups import cell_numbers
 
 # Of these facts a row's label outranks a heading: "Total" beside a column of sexes is not a sex.
@@ -40,8 +40,10 @@ def tidy_rows(grid: Grid, layout: Layout, body: pd.DataFrame, options: Options) 
     table = _without_crude_rates(grid, table)
     table["value"], table["scale"] = in_persons(grid, layout, table, options)
     del table["cell"]
+    if not (options.measure or options.any_measure):
+        refuse_subgroup(grid, layout, table)
     if assumed:
-        require_like_people(grid, table)
+        require_like_people(grid, layout, table)
     if len(table["place"].cat.categories) > 1:  # a row of units has neither a place nor a value
         table = rows_where(table, (table["place"] != "") | table["value"].notna())
     return _settled_measures(_settled_ages(grid, table))
@@ -136,16 +138,7 @@ def _completed(grid: Grid, layout: Layout, table: pd.DataFrame, options: Options
     if options.measure and named == 1:
         del table["measure"]
     if not options.measure and (not named or table["measure"].isna().any()):
-        if shared.foreign:
-            titles = grid.lines(layout.first - 1)
-            title = next((t for t in titles if describe(t).foreign), [*titles, grid.file][0])
-            raise NothingToRead(
-                f"{grid.label}: by its title or name, {title[:70]!r}, it may hold something other "
-                "than population, births, deaths or their rates. If it is one of these, say which "
-                "with --measure NAME."
-            )
-        if not shared.measure:
-            note(f"{grid.label}: does not say what it counts; taken as population (see --measure).")
+        refuse_other_subject(grid, layout)
     defaults = {
         "measure": options.measure or shared.measure or "population",
         "sex": shared.sex or "total",

@@ -6,7 +6,7 @@ import pandas as pd
 from popkit.errors import note
 from popkit.inputs.reader.grid import Grid
 from popkit.inputs.reader.layout import Layout
-from popkit.inputs.reader.options import NothingToRead, Options
+from popkit.inputs.reader.options import Options
 from popkit.inputs.reader.spelling.numbers import BadCell, bare_numbers, decimal_mark, to_floats
 from popkit.inputs.reader.spelling.vocabulary import MEASURES
 from popkit.methods.cohorts.age_groups import COUNTS
@@ -51,22 +51,6 @@ def in_persons(
         these = scale == factor
         values[these] = (values[these] * factor).round(9 if factor <= 1 else 4)
     return values, scale
-
-
-def require_like_people(grid: Grid, table: pd.DataFrame) -> None:
-    """A table that does not say what it counts is not population if its ages are like events'."""
-    ages = table["age"].dropna()
-    children, old = (table["value"][table["age"].between(*span)] for span in ((5, 14), (70, 79)))
-    of_mothers = ages.nunique() > 5 and 10 <= ages.min() <= 15 and 40 <= ages.max() <= 55
-    if table["month"].nunique() > 11:
-        raise NothingToRead(
-            f"{grid.label} does not say what it counts each month. Say which with --measure NAME."
-        )
-    if of_mothers or (children.size and children.sum() < 0.05 * old.sum()):
-        raise NothingToRead(
-            f"{grid.label} does not say what it counts, and its ages are like those of "
-            f"{'births' if of_mothers else 'deaths'}. Say what it holds with --measure NAME."
-        )
 
 
 def _numbers(

@@ -4,16 +4,13 @@ import re
 
 from popkit.inputs.reader.grid import Grid
 from popkit.inputs.reader.spelling.meaning import BY, Meaning, describe, is_projection
-from popkit.inputs.reader.spelling.vocabulary import FORECASTING, OBSERVED
+from popkit.inputs.reader.spelling.vocabulary import FORECASTING, OBSERVED, OF_THE_FILE
 from popkit.inputs.reader.spelling.words import plain, years_in
 
 _LONGEST_TITLE = 250
 # "Sheep by county" and "Number of farms" name their subject; "Exported by the town" does not.
 _NAMES_A_SUBJECT = re.compile(rf"(?<!ed )(?<= ){BY} |\bnumber of\b")
 _NOT_A_WORD = re.compile(r"[a-z]|man|mill|\d{3,}")
-_OF_THE_FILE = re.compile(
-    r"(?i)download|export|extract|updat|releas|publish|creat|generat|source|©"
-)
 _UNIT_BELOW = re.compile(r"\b(in|units?) (thousands|millions)\b")
 
 
@@ -34,7 +31,7 @@ def shared_meaning(grid: Grid, stop: int) -> Meaning:
         subject = next((m for m in [*said, named] if m.measure), Meaning(foreign=named.foreign))
     unknown = not subject.measure and any(_NAMES_A_SUBJECT.search(plain(t)) for t in titles[:2])
     sexes = {meaning.sex for meaning in ours} - {None}
-    years = {year for t in titles[:3] if not _OF_THE_FILE.search(t) for year in years_in(t)}
+    years = {year for t in titles[:3] if not OF_THE_FILE.search(t) for year in years_in(t)}
     aged = [describe(text).ages for text in titles if re.search(r"(?i)\bage(d |s? ?: ?)\d", text)]
     return Meaning(
         measure=subject.measure,

@@ -166,6 +166,11 @@ MARITAL = re.compile(r"(unmarried|never married|single|[ou]gifta?|ledig|naimaton
 PROBABILITIES = re.compile(r"\b(probabilit\w+|n?[qp]x|prob(death|surv))\b")
 #: A row of this kind often closes a table by age.
 AVERAGE_AGE = re.compile(r"(median|mean|average) age|age (median|moyen)|(medel|median)alder")
+#: A line with one of these is about the file, and is no title.
+OF_THE_FILE = re.compile(
+    r"(?i)download|export(ed|\b)|extract|updat|releas|publish|creat|generat|source|©"
+)
+COHORTS = re.compile(r"\b(year of birth|birth year)\b")
 #: Words that limit a population, or the events in it, to some people.
 SOME_PEOPLE = re.compile(
     r"\b(hispanic|latino|black|asian|white (alone|population)|indigenous|aboriginal|maori|"

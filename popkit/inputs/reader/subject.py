@@ -1,0 +1,122 @@
+"""Refuses a table that may count something else than was understood, or only some people.
+
+`--measure` is the user's word for what a table counts, and ends every doubt here.
+"""
+
+import re
+
+import pandas as pd
+
+from popkit.errors import note
+from popkit.inputs.reader.countries import beside_known_totals
+from popkit.inputs.reader.grid import Grid
+from popkit.inputs.reader.labels import CLASS
+from popkit.inputs.reader.layout import Layout
+from popkit.inputs.reader.options import NothingToRead
+from popkit.inputs.reader.spelling import vocabulary as known
+from popkit.inputs.reader.spelling.meaning import BY, describe
+from popkit.inputs.reader.spelling.places import is_known_place
+from popkit.inputs.reader.spelling.words import is_total, listed, plain
+
+
+def refuse_other_subject(grid: Grid, layout: Layout) -> None:
+    """For values that only a title or a name describes."""
+    if layout.shared.foreign:
+        titles = _titles(grid, layout)
+        title = next((t for t in titles if describe(t).foreign), [*titles, grid.file][0])
+        raise NothingToRead(
+            f"{grid.label}: by its title or name, {title[:70]!r}, it may hold something other "
+            "than population, births, deaths or their rates. If it is one of these, say which "
+            "with --measure NAME."
+        )
+
+
+def refuse_subgroup(grid: Grid, layout: Layout, table: pd.DataFrame) -> None:
+    """Under the title "Road accidents", a column of deaths does not hold all deaths."""
+    measures = set(table["measure"].unique())
+    labels = [text for name in table if name.startswith(CLASS) for text in table[name].unique()]
+    # A word that is also in a heading or a label belongs to those values alone.
+    within = plain(" ".join(map(str, [*layout.headings, *labels])))
+    for name in [*_titles(grid, layout)[:2], grid.sheet, grid.file.rpartition("/")[2]]:
+        subject = re.split(BY, plain(name))[0]
+        for measure in sorted(measures):
+            word = _limit(subject, measure, layout)
+            if word and word not in within:
+                raise NothingToRead(
+                    f"{grid.label}: by the words {word!r} in {name[:70]!r}, it may hold only part "
+                    f"of the {measure.replace('_', ' ')}. To read it as it is, add --measure "
+                    f"{measure}."
+                )
+
+
+def require_like_people(grid: Grid, layout: Layout, table: pd.DataFrame) -> None:
+    """A table that does not say what it counts is population only if nothing speaks against it."""
+    if doubt := _odd_words(grid, layout, table) or _odd_figures(layout, table):
+        raise NothingToRead(
+            f"{grid.label} does not say what it counts, and {doubt}. Say what it holds with "
+            "--measure NAME."
+        )
+    note(f"{grid.label}: does not say what it counts; taken as population (see --measure).")
+
+
+def _titles(grid: Grid, layout: Layout) -> list[str]:
+    """The lines above the headings."""
+    above = grid.lines(layout.first - 1)
+    return [line for line in above if not known.OF_THE_FILE.search(line)]
+
+
+def _limit(subject: str, measure: str, layout: Layout) -> str | None:
+    some = known.SOME_PEOPLE.search(subject)
+    if measure in ("population", "exposure"):
+        # In a file about prisons, a column headed population is mostly there to divide by.
+        headed = any(describe(heading).measure == measure for heading in layout.headings)
+        return some[0] if some and (describe(subject).measure == measure or not headed) else None
+    found = some or known.SOME_EVENTS.search(subject)
+    return found[0] if found and not re.search(r"all ?causes?", subject) else None
+
+
+def _odd_words(grid: Grid, layout: Layout, table: pd.DataFrame) -> str | None:
+    if any(known.COHORTS.search(plain(heading)) for heading in layout.headings):
+        return "it is by year of birth"
+    if table["age"].nunique() > 5:
+        return None
+    titles = [line for line in _titles(grid, layout)[:1] if line not in _tiers(grid, layout)]
+    if strange := [title for title in titles if _is_strange(title)]:
+        return f"has the title {strange[0][:70]!r}"
+    for i in set(layout.others) - set(layout.unread):
+        label, *more = table[CLASS + layout.headings[i]].unique()
+        if not more and _is_strange(label) and plain(label) not in layout.usual:
+            return f"every row has {layout.headings[i]} = {label}"
+    if layout.unread and table["sex"].nunique() == 1:
+        return f"has the columns {listed(layout.headings[i] for i in layout.unread)}"
+    return None
+
+
+def _tiers(grid: Grid, layout: Layout) -> list[str]:
+    """Rows above the headings that have several cells are headings too."""
+    rows = [list(filter(None, row)) for row in grid.rows[: layout.first]]
+    return [" ".join(row) for row in rows if len(row) > 1]
+
+
+def _is_strange(text: str) -> bool:
+    unknown = re.sub(r"\b(table|\d+)\b", "", describe(text).unknown).strip()
+    return len(unknown) > 2 and not (is_total(text) or is_known_place(unknown))
+
+
+def _odd_figures(layout: Layout, table: pd.DataFrame) -> str | None:
+    ages = table["age"].dropna()
+    children, old = (table["value"][table["age"].between(*span)] for span in ((5, 14), (70, 79)))
+    if table["month"].nunique() > 11:
+        return "has a figure for each month"
+    if (table["span"] > 1).any():
+        return "its figures are for periods of several years"
+    if ages.nunique() > 5 and 10 <= ages.min() <= 15 and 40 <= ages.max() <= 55:
+        return "its ages are like those of births"
+    if children.size and children.sum() < 0.05 * old.sum():
+        return "its ages are like those of deaths"
+    pairs = beside_known_totals(table, layout.level)
+    ratios = pairs["known"] / pairs["value"]
+    fits = max((ratios / unit).between(0.8, 1.25).sum() for unit in (1, 1e3, 1e6))
+    if pairs["place"].nunique() >= 8 and fits < len(pairs) / 2:
+        return "its figures are not the populations of its countries"
+    return None
