@@ -1,5 +1,6 @@
 """Leaves one value for each cell: further classifications are settled, and repeats dropped."""
 
+import re
 from collections.abc import Iterable
 from itertools import combinations
 
@@ -161,6 +162,8 @@ def _added_up(table: pd.DataFrame, keys: list[str], name: str, further: list[str
     if repeated.any():
         note(f"{label}: the population is the same for each {heading}, so it is counted once.")
     total = values.transform("sum").where(values.transform("count") == values.transform("size"))
+    if re.search(r"\bweek", plain(heading)):
+        total = total.where(values.transform("size") >= 52)
     if (total.isna() & table["value"].notna() & ~repeated).any():
         note(f"{label}: a sum is left missing where one of its parts is.")
     table = table.assign(value=total.mask(repeated, values.transform("max")))

@@ -58,6 +58,8 @@ def row_facts(
         facts["sex"] = pd.Categorical(sexes).take(codes)
     if "age" in column:
         codes, ages = _read(grid, layout, column["age"], ages_of, "an age or an age group")
+        if not options.age_column:
+            _refuse_coded_groups(grid, layout.headings[layout.roles["age"]], column["age"])
         facts["age"], facts["width"] = np.array(ages, dtype="float32")[codes].T
         if "width" in column:
             codes, cells = pd.factorize(column["width"])
@@ -90,6 +92,18 @@ def _tidied(column: pd.Series) -> pd.Categorical:
     return pd.Categorical(
         [unicodedata.normalize("NFC", " ".join(cell.split())) for cell in cells]
     ).take(codes)
+
+
+def _refuse_coded_groups(grid: Grid, heading: str, column: pd.Series) -> None:
+    cells = [cell.strip() for cell in column.unique() if ages_of(cell) and not is_total(cell)]
+    numbers = sorted(int(cell) for cell in cells if cell.isdigit())
+    counting = 2 < len(cells) == len(numbers) < 26 and numbers[0] < 2 and numbers[-2] < 25
+    if counting and re.search("gro?u?p|class|band", plain(heading)) and np.diff(numbers)[1] == 1:
+        raise grid.fault(
+            column.index[0],
+            f"the numbers under {heading!r} look like the codes of groups. Write each as a group, "
+            f"such as 0-4. If they are single ages, say so with --age-column {heading!r}.",
+        )
 
 
 def _month(cell: str, quarters: bool) -> int | None:

@@ -40,7 +40,7 @@ class Layout:
     prepare: Callable[[pd.DataFrame], pd.DataFrame] | None = None
     #: Whether any blank label repeats the one above it, and not only one that begins its row.
     fill_down: bool = False
-    #: A pattern that finds the flag of a forecast in a value's cell.
+    #: A pattern that finds the flag of a forecast after a value or its year.
     forecast_flag: re.Pattern[str] | None = None
     decimal: str | None = None
     last_observed: int | None = None

@@ -8,15 +8,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from popkit.errors import nearest_names
+from popkit.errors import InputError, nearest_names, note
 from popkit.inputs.reader.grid import Block, Grid
 from popkit.inputs.reader.layout import Layout
 from popkit.inputs.reader.options import NothingToRead, Options
 from popkit.inputs.reader.spelling.dates import date_of, serial_dates
+from popkit.inputs.reader.spelling.marks import UNCLEAR, sexes_spelt_out
 from popkit.inputs.reader.spelling.meaning import describe, role, sex_of
 from popkit.inputs.reader.spelling.numbers import bare_number
 from popkit.inputs.reader.spelling.places import chosen
-from popkit.inputs.reader.spelling.words import matches
+from popkit.inputs.reader.spelling.words import listed, matches, years_in
 from popkit.methods.types import Array
 
 _MANY_ROWS = 20_000
@@ -28,6 +29,7 @@ def data_rows(grid: Grid, layout: Layout, options: Options) -> tuple[pd.DataFram
     body, sifted = _loaded(grid, layout, options)
     _add_sections(body, layout)
     _fill_merged_cells(body, layout)
+    _spell_out_sexes(grid, layout, body)
     coded = {i: body[i] for i in layout.spell}
     for i, spelling in layout.spell.items():
         body[i] = pd.Series(each(body[i], lambda c, f=spelling: f(c.strip())), body.index, object)
@@ -165,6 +167,20 @@ def _fill_merged_cells(body: pd.DataFrame, layout: Layout) -> None:
             return
 
 
+def _spell_out_sexes(grid: Grid, layout: Layout, body: pd.DataFrame) -> None:
+    """M is male beside F, but female beside H. Only all the rows together can tell."""
+    if (column := layout.roles.get("sex")) is None or column in layout.spell:
+        return
+    spelt = sexes_spelt_out(label.strip() for label in body[column].unique())
+    if UNCLEAR in spelt.values():
+        raise InputError(
+            f"{grid.label}: either of the sexes {' and '.join(spelt)} may be female. Write female "
+            "and male instead."
+        )
+    if "h" in map(str.lower, spelt):
+        layout.spell[column] = lambda label: spelt.get(label, label)
+
+
 def _without_remarks(grid: Grid, layout: Layout, body: pd.DataFrame) -> pd.DataFrame:
     """Drop blank rows, footnotes and repeated headings, and refuse a row that is none of these."""
     dated = "year" in layout.roles
@@ -199,6 +215,8 @@ def _dated_rows(grid: Grid, layout: Layout, body: pd.DataFrame) -> Array:
                 f"{text!r} is not a year or a date with a four-digit year. "
                 "Correct it, or name the right column with --year-column.",
             )
+    if dropped := [text for text in rest[year][figures].str.strip().unique() if years_in(text)]:
+        note(f"{grid.label}: did not read the last rows, of {listed(map(repr, dropped))}.")
     # A date alone in its row is a remark, but a bare year is one whose values are missing.
     lone = _lone_cells(body)["text"]
     return keep & ~body.index.isin(lone.index[[not text.isdigit() for text in lone]])

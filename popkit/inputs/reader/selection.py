@@ -26,6 +26,10 @@ _ESTIMATES_END = (2010, 2023)
 def observations(table: pd.DataFrame, options: Options, documented: int | None) -> pd.DataFrame:
     """The rows that are not projections. `documented` is the producer's last year of estimates."""
     label, projected, last = table["file"].iloc[0], table["projected"].copy(), options.last_observed
+    if last is not None and projected.all():
+        projected[:] = False
+    if "jump_off" not in table and not (by_source := _named(table["source"], FORECASTING)).all():
+        projected |= by_source & ~_named(table["source"], OBSERVED)
     if "jump_off" in table:
         # A jump-off population was known, and a later revision knows it best.
         projected |= (table["year"] + (table["measure"] != "population")) > table["jump_off"]

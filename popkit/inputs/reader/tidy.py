@@ -1,14 +1,16 @@
 """One table of a file as tidy rows: a value each, with all that is known of it."""
 
 import math
+import re
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from popkit.errors import InputError, note
+from popkit.errors import note
+from popkit.inputs.reader.age_labels import settled_ages
 from popkit.inputs.reader.grid import Grid
-from popkit.inputs.reader.labels import CLASS, meanings_frame, row_facts
+from popkit.inputs.reader.labels import meanings_frame, row_facts
 from popkit.inputs.reader.layout import Layout
 from popkit.inputs.reader.options import NothingToRead, Options
 from popkit.inputs.reader.rows import each, no_such_place
@@ -17,7 +19,7 @@ from popkit.inputs.reader.spelling.places import chosen
 from popkit.inputs.reader.spelling.words import listed, matches, plain
 from popkit.inputs.reader.subject import refuse_other_subject, refuse_subgroup, require_like_people
 from popkit.inputs.reader.values import in_persons
-from popkit.methods.cohorts.age_groups import cell_numbers
+from popkit.methods.types import Array
 
 # Of these facts a row's label outranks a heading: "Total" beside a column of sexes is not a sex.
 _ROW_FIRST = ("sex", "measure", "year", "span", "change", "month", "day")
@@ -30,7 +32,7 @@ def tidy_rows(grid: Grid, layout: Layout, body: pd.DataFrame, options: Options) 
     cells = body[list(headings["column"])].to_numpy().ravel()
     table["cell"] = pd.Series(cells, dtype=object, copy=False)
     if flag := layout.forecast_flag:
-        table["projected"] |= each(table["cell"], lambda c: bool(flag.search(c)))
+        table["projected"] |= _flagged(table, layout, body, flag)
     if "unwanted" in table:
         table = table[~table.pop("unwanted")]
     if table.empty:
@@ -46,7 +48,7 @@ def tidy_rows(grid: Grid, layout: Layout, body: pd.DataFrame, options: Options) 
         require_like_people(grid, layout, table)
     if len(table["place"].cat.categories) > 1:  # a row of units has neither a place nor a value
         table = rows_where(table, (table["place"] != "") | table["value"].notna())
-    return _settled_measures(_settled_ages(grid, table))
+    return _settled_measures(settled_ages(grid.label, table))
 
 
 def rows_where(table: pd.DataFrame, keep: Any) -> pd.DataFrame:
@@ -64,6 +66,16 @@ def relabelled(column: pd.Series, where: Any, text: str) -> pd.Series:
     if not where.any():
         return column
     return column.cat.set_categories(sorted({*column.cat.categories, text})).mask(where, text)
+
+
+def _flagged(
+    table: pd.DataFrame, layout: Layout, body: pd.DataFrame, flag: re.Pattern[str]
+) -> Array:
+    """Which values have the flag of a forecast after them or after their year."""
+    texts = [table["cell"], table["heading"]]
+    if "year" in layout.roles:
+        texts[1] = body[layout.roles["year"]].repeat(len(table) // len(body))
+    return np.any([each(column, lambda text: bool(flag.search(text))) for column in texts], axis=0)
 
 
 def _column_facts(grid: Grid, layout: Layout, options: Options) -> pd.DataFrame:
@@ -176,47 +188,6 @@ def _without_crude_rates(grid: Grid, table: pd.DataFrame) -> pd.DataFrame:
     return table.assign(
         measure=relabelled(table["measure"], table["measure"] == "birth_rate", "fertility")
     )
-
-
-def _settled_ages(grid: Grid, table: pd.DataFrame) -> pd.DataFrame:
-    """Ages whose meaning depends on the others: "12-", the open group, and unknown."""
-    unknown = table["width"] == 0
-    if (table["value"][unknown] > 0).any():
-        note(
-            f"{grid.label}: people of unknown age are in the file's own totals, but in no age "
-            "group."
-        )
-    table = rows_where(table, ~unknown).copy(deep=False)
-    if table.empty:
-        raise InputError(f"{grid.label} has no row with a known age.")
-    starts = np.sort(table["age"].dropna().unique())
-    if (
-        len(starts) > 3
-        and np.isin(np.diff(starts)[2:], (5, 10)).all()
-        and table["width"][table["age"] < starts[-1]].eq(1).all()
-    ):
-        note(f"{grid.label}: each age is taken as the first of a group.")
-        widths = np.append(np.diff(starts), math.inf if starts[-1] >= 60 else 5)
-        table["width"] = table["age"].map(dict(zip(starts, widths, strict=True)))
-    if (dashed := table["width"] == -1).any():
-        table["width"] = table["width"].mask(
-            dashed, np.where(table["age"] == starts[-1], math.inf, 1)
-        )
-    if (opened := table["age"].isna() & (table["width"] == math.inf)).any():
-        closed = (table["age"] + table["width"]).where(
-            table["value"].notna() & (table["width"] < math.inf)
-        )
-        keys = [
-            "place",
-            "year",
-            "sex",
-            "measure",
-            *(name for name in table if name.startswith(CLASS)),
-        ]
-        end = closed.groupby(cell_numbers(table, keys)).transform("max")
-        table["age"] = table["age"].mask(opened, end)
-        table = table[~(opened & end.isna())]
-    return table
 
 
 def _settled_measures(table: pd.DataFrame) -> pd.DataFrame:

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from popkit.errors import note
+from popkit.errors import InputError, note
 from popkit.inputs.reader.grid import Grid
 from popkit.inputs.reader.layout import Layout
 from popkit.inputs.reader.options import Options
@@ -41,6 +41,8 @@ def in_persons(
             scale
         )
         if pd.Series(values[unscaled]).quantile(0.8) > limit:
+            if measure == "death_rate":
+                _require_per_thousand(grid, table["age"][unscaled], values[unscaled])
             note(
                 f"{grid.label}: the rates are too large to be per person, so are taken as per "
                 "1,000 (see --scale)."
@@ -51,6 +53,15 @@ def in_persons(
         these = scale == factor
         values[these] = (values[these] * factor).round(9 if factor <= 1 else 4)
     return values, scale
+
+
+def _require_per_thousand(grid: Grid, ages: pd.Series, rates: Array) -> None:
+    """Of 1,000 people in their seventies, 5 to 300 die in a year. Of 100,000, far more do."""
+    if not 5 < pd.Series(rates[ages.between(65, 79)]).median() < 300:
+        raise InputError(
+            f"{grid.label}: death rates such as {np.nanmax(rates):g} are not per person. Give the "
+            "unit with --scale: 0.001 if it is per 1,000, or 0.00001 if per 100,000."
+        )
 
 
 def _numbers(

@@ -11,6 +11,7 @@ from popkit.inputs.reader.options import Options
 from popkit.inputs.reader.plain.columns import named_columns
 from popkit.inputs.reader.plain.headings import heading_rows
 from popkit.inputs.reader.plain.titles import shared_meaning
+from popkit.inputs.reader.spelling.marks import forecast_sign
 
 NAME = "a plain table"
 
@@ -24,4 +25,6 @@ def plain_layout(
     """
     rows = heading_rows(grid, options) if rows is None else rows
     shared = shared_meaning(grid, rows.start)
-    return named_columns(grid, rows, shared, options, places)
+    layout = named_columns(grid, rows, shared, options, places)
+    layout.forecast_flag = forecast_sign(grid.footer())
+    return layout

@@ -2,6 +2,7 @@
 
 from popkit.inputs.reader.grid import Grid
 from popkit.inputs.reader.plain.headings import with_dates
+from popkit.inputs.reader.spelling.marks import sexes_spelt_out
 from popkit.inputs.reader.spelling.meaning import Meaning, describe, describe_values, role
 from popkit.inputs.reader.spelling.words import is_total
 
@@ -11,8 +12,9 @@ def column_meanings(grid: Grid, rows: range, places: bool) -> tuple[list[str], l
     tiers = [with_dates(grid.rows[i]) for i in rows] or [[""] * len(grid.rows[rows.stop])]
     width = max(map(len, tiers))
     tiers = [row + [""] * (width - len(row)) for row in tiers]
+    spelt = sexes_spelt_out(cell for row in tiers for cell in row)
     if len(tiers) == 1:
-        return tiers[0], [describe_values(cell) for cell in tiers[0]]
+        return tiers[0], [describe_values(spelt.get(cell, cell)) for cell in tiers[0]]
     # The columns of labels are those before the first cell that does not name a role.
     stub = min(
         next((i for i, c in enumerate(row) if i and c and not role(c)), width) for row in tiers
@@ -25,13 +27,13 @@ def column_meanings(grid: Grid, rows: range, places: bool) -> tuple[list[str], l
             row, stub, [any(tier[i] for tier in tiers[number:]) for i in range(width)]
         )
         name = next((cell for cell in row[:stub] if cell and cell not in headings), "")
-        unknown = {label for label in labels.values() if _is_unknown(label)}
+        unknown = {label for label in labels.values() if _is_unknown(spelt.get(label, label))}
         classifies = unknown and all(c in unknown or is_total(c) for c in labels.values())
         of_places = role(name) == "place" or (places and not name and len(unknown) > 1)
         places = places and not (classifies and of_places)
         for i, label in labels.items():
             if not classifies:
-                meaning = describe_values(label)
+                meaning = describe_values(spelt.get(label, label))
             elif of_places:
                 meaning = Meaning(place=label)
             else:

@@ -11,6 +11,7 @@ from popkit.inputs.reader.plain.across import column_meanings
 from popkit.inputs.reader.plain.figures import take_values
 from popkit.inputs.reader.spelling.ages import ages_of, is_age
 from popkit.inputs.reader.spelling.dates import date_of, month_of, serial_dates
+from popkit.inputs.reader.spelling.marks import forecast_marks
 from popkit.inputs.reader.spelling.meaning import LABEL_READERS, Meaning, describe, role, sex_of
 from popkit.inputs.reader.spelling.numbers import is_figure
 from popkit.inputs.reader.spelling.places import COUNTRIES
@@ -69,13 +70,11 @@ def _take_by_heading(layout: Layout, i: int, cells: list[str], dated_headings: b
             part = "month"
         elif dated_headings and "year" not in layout.roles:  # it names their row, not its column
             part, layout.headings[i] = None, ""
-    if part == "place" and {"female", "male"} <= set(map(sex_of, cells)) <= {
-        "female",
-        "male",
-        "total",
-    }:
+    if part == "place" and set(map(sex_of, cells)) - {"total"} == {"female", "male"}:
         part = "sex"  # the places stand alone in their rows, over the sexes
-    if part == "aside" and words.endswith(("type", "status")) and cells:
+    if cells and (marks := forecast_marks(layout.headings[i], cells)):
+        layout.said[i], part = marks, "method"
+    elif part == "aside" and words.endswith(("type", "status")) and cells:
         if not _take_by_labels(layout, i, cells, False) and len(cells) > 1:
             layout.others.append(i)
     elif part in ("aside", None) or not cells:

@@ -30,6 +30,7 @@ def take_values(grid: Grid, layout: Layout, columns: dict[int, Meaning], options
         elif (
             len(names) > 1
             and "place" not in layout.roles
+            and (stated or not {"age", "sex"} & set(layout.roles))
             and not any(meaning.measure for meaning in ours.values())
             and (stated or _look_like_places(names, cells))
         ):
@@ -41,7 +42,9 @@ def take_values(grid: Grid, layout: Layout, columns: dict[int, Meaning], options
     layout.unread = [i for i in names if i not in layout.values]
     # A column with a few whole numbers may be the codes of a classification.
     coded = [i for i in layout.unread if len(cells[i]) < 20 and "".join(cells[i]).isdigit()]
-    layout.others += [i for i in layout.unread if i in coded or plain(names[i]) == "cohort"]
+    layout.others += [
+        i for i in layout.unread if i in coded or plain(names[i]) in ("cohort", "week")
+    ]
     layout.fill_down = across or any(meaning.ages for meaning in layout.values.values())
 
 
@@ -66,4 +69,9 @@ def _is_a_places(heading: str, unknown: str) -> bool:
 def _look_like_places(names: dict[int, str], cells: dict[int, list[str]]) -> bool:
     """Whether the headings are proper names, and the figures under them whole numbers."""
     proper = all(name[0].isupper() and not re.search(r"[\d()%_]", name) for name in names.values())
-    return proper and not any(re.search(r"^-\d|[.,]\d?[1-9]$", c) for i in names for c in cells[i])
+    codes = any(len(name) < 2 for name in names.values())
+    return (
+        proper
+        and not codes
+        and not any(re.search(r"^-\d|[.,]\d?[1-9]$", c) for i in names for c in cells[i])
+    )

@@ -11,7 +11,7 @@ _LONGEST_TITLE = 250
 # "Sheep by county" and "Number of farms" name their subject; "Exported by the town" does not.
 _NAMES_A_SUBJECT = re.compile(rf"(?<!ed )(?<= ){BY} |\bnumber of\b")
 _NOT_A_WORD = re.compile(r"[a-z]|man|mill|\d{3,}")
-_UNIT_BELOW = re.compile(r"\b(in|units?) (thousands|millions)\b")
+_UNIT_BELOW = re.compile(r"\b(in|units?) (thousands|millions|1?000 s)\b")
 
 
 def shared_meaning(grid: Grid, stop: int) -> Meaning:

@@ -17,8 +17,20 @@ UNKNOWN = (
     "unk|unknown|not stated|ns|uoppgitt|uoplyst|okand|unbekannt|tuntematon|no consta|inconnu|"
     "no indication|ohne angabe|uppgift saknas"
 )
+#: What a spreadsheet makes of the groups that look like a day or a month.
+_AS_DATES = {
+    spelling: ages
+    for ages, spellings in {
+        (1, 4): "1-apr 01-apr 4-jan 04-jan",
+        (5, 5): "5-sep 05-sep 9-may 09-may",
+        (10, 5): "oct-14 14-oct",
+        (5, 10): "may-14 14-may",
+        (10, 10): "oct-19 19-oct",
+    }.items()
+    for spelling in spellings.split()
+}
 _AND_OVER = (
-    "ge|w|(and |or |og |och |eller |und |et |ou |o |e |en |of )?"
+    "ge|w|(and |or |u |og |och |eller |und |et |ou |o |e |en |of )?"
     "(over|older|above|more|plus|eldre|eldri|aldre|mer|derover|mehr|alter|mas|mais|piu|oltre|ouder)"
 )
 
@@ -40,6 +52,8 @@ def _ages_of(label: str) -> Ages | None:
     text = label.strip().casefold()
     if re.fullmatch(_INFANTS, plain(text)):
         return 0, 1
+    if text in _AS_DATES:
+        return _AS_DATES[text]
     text = re.sub(r"(?<=\d)_$", "+", text)
     for signs, word in _SIGNS.items():
         text = re.sub(signs, word, text)
@@ -56,6 +70,8 @@ def _ages_of(label: str) -> Ages | None:
             return math.nan, math.inf
         return (math.nan, math.nan) if not rest or TOTAL.fullmatch(rest) else None
     first, last = numbers[0], numbers[-1]
+    if len(numbers) == 2 and last == 999 > first:
+        return first, math.inf
     if last > 150 or len(numbers) > 2 or re.search(r"\d[.,]\d", text):
         return None
     if len(numbers) == 2:

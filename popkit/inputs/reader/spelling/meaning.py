@@ -70,7 +70,7 @@ def sex_of(cell: str) -> str | None:
 @lru_cache(maxsize=1 << 12)
 def describe(text: str) -> Meaning:
     """Read a heading such as "Female population aged 0-14, 1 July 2020 (thousands)"."""
-    words = plain(re.sub(r"\b[Mm]än\b", "men", text))
+    words = plain(re.sub(r"(?i)\bmän\b", "men", text))
     if not words:
         return Meaning()
     if date_of(text):
@@ -177,6 +177,8 @@ def _unknown_words(words: str, numbers_are_known: bool) -> str:
         return ""
     if re.fullmatch(r"[a-z]{1,2}|and|the|years?|rates?|age|size", words):
         return "" if words in ("n", "t", "mx", *known.SHORT_SEXES) else words
+    if re.sub(r"[\d ]" * numbers_are_known, "", words) in known.SHORT_SEXES:  # Man, or M 2001
+        return ""
     for pattern in (
         *known.SCALES,
         *known.DAYS,
@@ -192,7 +194,7 @@ def _unknown_words(words: str, numbers_are_known: bool) -> str:
 def _is_filler(word: str, numbers_are_known: bool) -> bool:
     if word.isdigit():
         return numbers_are_known
-    return bool(known.FILLERS.fullmatch(word) or word in known.SHORT_SEXES or TOTAL.fullmatch(word))
+    return bool(known.FILLERS.fullmatch(word) or TOTAL.fullmatch(word))
 
 
 def _says_only_where(unknown: str, text: str) -> bool:

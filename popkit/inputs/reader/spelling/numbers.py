@@ -15,7 +15,7 @@ _LETTERS = r"\s+(?!bn|tn|th|tsd|pc)[a-jln-z]{1,3}"
 _FLAG = rf"(?:\s*(?:\*+|[†‡¹²³⁴⁵⁶⁷⁸⁹⁾⁽]+|\[[^\]]*\]|\(\w{{1,4}}\))|\s+\d\)|{_LETTERS}|[bepr])*"
 _NUMBER = re.compile(rf"([+-]?(?:\d[\d.,]*|[.,]\d+)(?:e[+-]?\d+)?){_FLAG}", re.I | re.A)
 _GROUP_GAP = re.compile(r"(?<=\d)[\s'’_](?=\d{3}(?!\d))")
-_AS_ASCII = str.maketrans("−０１２３４５６７８９．，", "-0123456789.,")
+_AS_ASCII = str.maketrans("−–０１２３４５６７８９．，", "--0123456789.,")
 _SIMPLE = re.compile(r"-?[0-9]+(\.[0-9]+)?")
 _UNSURE = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 

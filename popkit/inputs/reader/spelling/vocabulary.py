@@ -50,8 +50,8 @@ ROLES = {
     "unit": "units?|unit (of )?measure|uom|enhet|einheit|unite|unidade?|eenheid",
     "multiplier": "unit mult(iplier)?|multiplier|magnitude|scale|power code( code)?|scalar factor",
     "dataset": "dataflow|structure id",
-    "aside": r".*\b(id|flags?|status|notes?|footnotes?|comments?|remarks?|code)|index|sort order|"
-    "mid period|age (grp )?(start|end)|last update|source year|type|loc type name|row|no",
+    "aside": r".*\b(id|flags?|status|notes?|footnotes?|comments?|remarks?|code)|index|"
+    "sort( order)?|mid period|age (grp )?(start|end)|last update|source year|type|loc type name|row|no",
 }
 SEXES = {
     "female": "females?|women|woman|girls|kvinnor|kvinner|kvinder|flickor|jenter|piger|frauen|frau|"
@@ -80,7 +80,7 @@ MEASURE_WORDS = {
     "migration": "net (number of )?migra(tion|nt)s?|^migration$",
     "exposure": "exposures?|person years|(average|mean) (annual )?population|"
     "medelfolkmangd|middelfolkemengde|durchschnittliche bevolkerung|keskivakiluku",
-    "population": r"population|pop|popn|folkmangd\w*|folkemengde|befolkning(en)?|folketal\w*|"
+    "population": r"population|pops?|popn|folkmangd\w*|folkemengde|befolkning(en)?|folketal\w*|"
     r"inhabitants|residents|invanare|innbyggere|indbyggere|(wohn)?bevolkerung(sstand)?|"
     "einwohner(zahl)?|habitant[es]s?|poblacion|populacao|popolazione|bevolking|inwoners|vaesto|"
     "vakiluku|mannfjoldi|rahvaarv|rahvastik|prebivalstvo|ludnosc|obyvatel",

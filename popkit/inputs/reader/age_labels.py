@@ -1,0 +1,91 @@
+"""Ages whose meaning depends on the table's other ages."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from popkit.errors import InputError, note
+from popkit.inputs.reader.labels import CLASS
+from popkit.methods.cohorts.age_groups import age_groups, cell_numbers
+
+
+def settled_ages(label: str, table: pd.DataFrame) -> pd.DataFrame:
+    """The table without unknown ages, and with each group's true first age and width."""
+    unknown = table["width"] == 0
+    if (table["value"][unknown] > 0).any():
+        note(f"{label}: people of unknown age are in the file's own totals, but in no age group.")
+    table = (table[~unknown] if unknown.any() else table).copy(deep=False)
+    if table.empty:
+        raise InputError(f"{label} has no row with a known age.")
+    starts = np.sort(table["age"].dropna().unique())
+    _widen_bare_ages(label, table, starts)
+    if (dashed := table["width"] == -1).any():  # "12-"
+        widths = np.where(table["age"] == starts[-1], math.inf, 1)
+        table["width"] = table["width"].mask(dashed, widths)
+    table = _with_open_groups_placed(table)
+    _part_touching_groups(label, table)
+    _open_the_last_age(label, table, starts)
+    return table
+
+
+def _widen_bare_ages(label: str, table: pd.DataFrame, starts: np.ndarray) -> None:
+    """0, 5, 10 and so on stand for groups."""
+    if len(starts) <= 3 or not np.isin(np.diff(starts)[2:], (5, 10)).all():
+        return
+    if not table["width"][table["age"] < starts[-1]].eq(1).all():
+        return
+    if 2 <= starts[0] <= 4 or np.isin(starts[2:] % 5, (2, 4)).all():
+        raise InputError(
+            f"{label}: the ages {starts[0]:g}, {starts[1]:g}, {starts[2]:g} and so on may be the "
+            "middles or the ends of groups. Write each as a group, such as 0-4."
+        )
+    note(f"{label}: each age is taken as the first of a group.")
+    widths = np.append(np.diff(starts), math.inf if starts[-1] >= 60 else 5)
+    table["width"] = table["age"].map(dict(zip(starts, widths, strict=True)))
+
+
+def _with_open_groups_placed(table: pd.DataFrame) -> pd.DataFrame:
+    """Eurostat's open group begins where the others with a value end."""
+    if not (opened := table["age"].isna() & (table["width"] == math.inf)).any():
+        return table
+    closed = table["value"].notna() & (table["width"] < math.inf)
+    keys = ["place", "year", "sex", "measure", *(name for name in table if name.startswith(CLASS))]
+    ends = (table["age"] + table["width"]).where(closed)
+    end = ends.groupby(cell_numbers(table, keys)).transform("max")
+    table["age"] = table["age"].mask(opened, end)
+    return table[~(opened & end.isna())].copy(deep=False)
+
+
+def _part_touching_groups(label: str, table: pd.DataFrame) -> None:
+    """Before 5-10, 0-5 means under 5. Before 1-4, a first age of 1 is a code for under 1."""
+    groups, starts = sorted(age_groups(table)), set(table["age"].dropna().unique())
+    of_groups = {age for age, width in groups if width > 1}
+    touching = [
+        (age, width)
+        for age, width in groups
+        if width > 1 and age + width - 1 in of_groups and age + width not in starts
+    ]
+    for age, width in touching:
+        these = (table["age"] == age) & (table["width"] == width)
+        table["width"] = table["width"].mask(these, width - 1)
+    if touching:
+        age, width = touching[0]
+        note(f"{label}: a group such as {age:g}-{age + width - 1:g} ends where the next begins.")
+    if {(1, 1), (1, 4)} <= set(groups) and not {0, 2} & starts:
+        note(f"{label}: beside 1-4, the age 1 is taken as under 1.")
+        table["age"] = table["age"].mask((table["age"] == 1) & (table["width"] == 1), 0)
+
+
+def _open_the_last_age(label: str, table: pd.DataFrame, starts: np.ndarray) -> None:
+    """An old age with many more people than the age before it holds all who are older."""
+    if len(starts) < 3 or starts[-1] < 80:
+        return
+    last = table["age"] == starts[-1]
+    if not table["width"][last].eq(1).all():
+        return
+    counts = table["value"].where(table["measure"].isin(["population", "deaths", "exposure"]))
+    before = counts[(table["age"] == starts[-1] - 1) & (table["width"] == 1)].sum()
+    if before > 50 and counts[last].sum() > 1.2 * before:
+        note(f"{label}: age {starts[-1]:g} has so many that it is taken as {starts[-1]:g}+.")
+        table["width"] = table["width"].mask(last, math.inf)
