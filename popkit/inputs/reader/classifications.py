@@ -167,6 +167,8 @@ def _added_up(table: pd.DataFrame, keys: list[str], name: str, further: list[str
     if (total.isna() & table["value"].notna() & ~repeated).any():
         note(f"{label}: a sum is left missing where one of its parts is.")
     table = table.assign(value=total.mask(repeated, values.transform("max")))
+    # The first part's label now stands for the sum, and is no longer a choice.
+    table[name] = pd.Categorical(np.where(several, "*", table[name]))
     return table.iloc[np.sort(first_rows(cells))]
 
 
@@ -223,7 +225,8 @@ def _conflict(rows: pd.DataFrame) -> str:
         heading, labels = name.removeprefix(CLASS), rows[name].unique()
         remedy = f"They differ in {heading} ({listed(labels, 6)}). Choose one with "
         remedy += _where(heading, one[name])
-        if name.startswith(CLASS) and one["measure"] in COUNTS and not _are_dates(labels):
+        are_parts = not (_are_dates(labels) or re.search("record|method", plain(heading)))
+        if name.startswith(CLASS) and one["measure"] in COUNTS and are_parts:
             remedy += f", or add them up with {_where(heading, '*')}"
         if name.startswith(CLASS) and not one["place"] and one["heading"] == other["heading"]:
             remedy += f". If they are places, use --place-column {heading!r}"

@@ -171,7 +171,7 @@ def _only_other_quantities(grid: Grid, heading: str, labels: list[str]) -> str:
             f"{found}, which is no known unit of people. If it is one, give its size with "
             "--scale N, such as --scale 1 for persons."
         )
-    for label in labels:
+    for label in (label for label in labels if not re.fullmatch(r"[A-Z\d]+(\.[A-Z\d]+)+", label)):
         if doubt := doubt_about(label, f"--where {f'{heading}={label}'!r}"):
             return f"{grid.label}: {doubt}"
     choice = f" --where {f'{heading}={labels[0]}'!r} and" if labels[1:] else ""

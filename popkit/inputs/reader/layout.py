@@ -10,6 +10,7 @@ from popkit.errors import nearest_names, note
 from popkit.inputs.reader.grid import Grid
 from popkit.inputs.reader.options import NothingToRead, Options
 from popkit.inputs.reader.spelling.meaning import Meaning, describe, describe_values
+from popkit.inputs.reader.spelling.vocabulary import MEASURES
 from popkit.inputs.reader.spelling.words import listed, squeezed
 
 
@@ -111,7 +112,7 @@ def choose_values(grid: Grid, layout: Layout, options: Options) -> None:
             f"--value-column {layout.headings[january[0]]!r}."
         )
         layout.values = {i: meaning for i, meaning in layout.values.items() if i not in january}
-    unread = [layout.headings[i] for i in layout.unread]
+    unread = list(dict.fromkeys(layout.headings[i] for i in layout.unread))
     if not layout.values:
         _refuse_lost_headings(grid, layout, len(layout.headings) - 1)
         raise NothingToRead(_no_values(grid, layout, unread))
@@ -125,7 +126,7 @@ def choose_values(grid: Grid, layout: Layout, options: Options) -> None:
 def doubt_about(name: str, option: str) -> str | None:
     """Why values whose name has a measure in it were not read, and the option that reads them."""
     meaning = describe_values(name)
-    if not (meaning.measure and meaning.unknown) or meaning.foreign:
+    if not (meaning.measure in MEASURES and meaning.unknown) or meaning.foreign:
         return None
     return (
         f"in {name!r}, {meaning.unknown!r} is not understood. It may limit whom the figures count, "

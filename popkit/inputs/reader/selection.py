@@ -144,10 +144,11 @@ def _one_date(people: pd.DataFrame) -> pd.DataFrame:
     years = people["year"].groupby(moment).nunique()
     usual = years.index[years >= years.max() / 2]
     day = min(usual, key=lambda day: (_TIMES.get(day) != people["date"].iloc[0], day))
-    note(
-        f"{people['file'].iloc[0]}: has several dates a year; took the population of month "
-        f"{day // 100}."
-    )
+    if people["value"].notna().any():
+        note(
+            f"{people['file'].iloc[0]}: has several dates a year; took the population of month "
+            f"{day // 100}."
+        )
     return people[moment.isin([day, 0])]
 
 

@@ -17,16 +17,17 @@ _UNITS = {1: "persons", 1e3: "thousands", 1e6: "millions"}
 
 def summary(table: pd.DataFrame, producers: list[str]) -> str:
     """The producer, the measures, the places, the years, the file's units and the date."""
+    measures = table["measure"][table["value"].notna()].unique()
     places = [name for name in table["place"].unique() if name]
     years = table["year"][table["value"].notna()]
     parts = [
-        ", ".join(sorted(table["measure"].unique())),
+        ", ".join(sorted(measures)),
         f"{len(places):,} places ({places[0]}, …)"
         if places[3:]
         else ", ".join(places) or "no place named",
         "–".join(dict.fromkeys([str(years.min()), str(years.max())])),
         *_units(table),
-        *_dates(table),
+        *(_dates(table) if "population" in measures else []),
     ]
     return f"Understood as {' and '.join(dict.fromkeys(producers))}: {'; '.join(parts)}."
 
@@ -70,8 +71,6 @@ def _units(table: pd.DataFrame) -> list[str]:
 
 def _dates(table: pd.DataFrame) -> list[str]:
     people = table["measure"] == "population"
-    if not people.any():
-        return []
     months = table["month"][people].unique()
     if len(months) == 1 and 1 <= months[0] <= 12 and months[0] not in (1, 6, 7, 12):
         return [f"counted in {calendar.month_name[months[0]]}"]

@@ -37,15 +37,15 @@ def tidy_rows(grid: Grid, layout: Layout, body: pd.DataFrame, options: Options) 
         table = table[~table.pop("unwanted")]
     if table.empty:
         raise NothingToRead(f"{grid.label} holds no population, births, deaths or rates of them.")
-    assumed = not ("measure" in table or options.measure or layout.shared.measure)
+    unnamed = table["measure"].isna() if "measure" in table else pd.Series(True, table.index)
     table = _completed(grid, layout, table, options)
     table = _without_crude_rates(grid, table)
     table["value"], table["scale"] = in_persons(grid, layout, table, options)
     del table["cell"]
     if not (options.measure or options.any_measure):
         refuse_subgroup(grid, layout, table)
-    if assumed:
-        require_like_people(grid, layout, table)
+    if not (options.measure or layout.shared.measure) and (unnamed := unnamed[table.index]).any():
+        require_like_people(grid, layout, rows_where(table, unnamed))
     if len(table["place"].cat.categories) > 1:  # a row of units has neither a place nor a value
         table = rows_where(table, (table["place"] != "") | table["value"].notna())
     return _settled_measures(settled_ages(grid.label, table))

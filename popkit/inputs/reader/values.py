@@ -25,7 +25,7 @@ def in_persons(
     scale = table["scale"].astype(float).fillna(layout.shared.scale or np.nan).to_numpy(copy=True)
     scale[~((counts & (scale >= 1)) | (rates & (scale <= 1)))] = np.nan
     if options.scale:
-        scale[counts | (not counts.any())] = options.scale
+        scale[counts if counts.any() else rates | (not rates.any())] = options.scale
     values = _numbers(
         grid, table, options.decimal or layout.decimal, counts.any(), (scale > 1).any()
     )

@@ -386,6 +386,54 @@ TEXTS = {
         ],
         "mid-year",
     ),
+    "pxweb: the ends of quarters": (
+        "01222.csv",
+        '"Population at the end of the quarter, by sex and quarter"\n\nquarter;Population\n'
+        "2001K1;51\n2001K2;52\n2001K3;53\n2001K4;54",
+        ["2001 population 54"],
+        "on 31 December",
+    ),
+    "statcan: ages before the event": (
+        "17100006.csv",
+        "REF_DATE,GEO,Age group,UOM,VALUE\n2001/2002,Alby,All ages,Persons,9\n"
+        "2001/2002,Alby,-1 year,Persons,7\n2001/2002,Alby,0 to 4 years,Persons,2",
+        ["Alby 2001 deaths 9"],
+        "(?s)July to June.*only the rows for all ages",
+    ),
+    "statcan: rates": (
+        "13100418.csv",
+        "REF_DATE,GEO,Characteristics,UOM,VALUE\n"
+        '2001,Alby,"Age-specific fertility rate, females 15 to 19 years",Rate,17.2\n'
+        "2001,Alby,Total fertility rate per female,Rate,1.5",
+        ["Alby 2001 female 15-19 fertility 0.0172", "Alby 2001 tfr 1.5"],
+        "per 1,000",
+    ),
+    "cdc_wonder: a year that the footnotes call partial": (
+        "export.txt",
+        f'{WONDER}Deaths\n\t"2001"\t2001\t40\n\t"2002 (provisional)"\t2002\t9\n"---"\n'
+        '"Deaths occurring through July 31, 2002 as of August 10, 2002."',
+        ["2001 deaths 40"],
+        "marked as partial",
+    ),
+    "us_census: race 10 is no summary level": (
+        "nc-est.csv",
+        "SEX,ORIGIN,RACE,YEAR,TOT_POP,POP_0\n0,0,0,2016,90,3\n0,0,10,2016,7,1",
+        ["2016 population 90"],
+        "did not read the columns POP_0",
+    ),
+    "us_census: the last July of the 2020 vintage": (
+        "CC-EST2020-ALLDATA.csv",
+        "SUMLEV,STNAME,CTYNAME,YEAR,AGEGRP,TOT_POP\n"
+        "50,Ohio,Lake County,13,0,70\n50,Ohio,Lake County,14,0,71",
+        ["Lake County, Ohio 2020 population 71"],
+        "mid-year",
+    ),
+    "un_bulk: an extract of deaths without the codes": (
+        "deaths.csv",
+        "Location,Time,AgeGrp,DeathTotal\nAlby,2001,0,1.25",
+        ["Alby 2001 0 deaths 1250"],
+        "thousands",
+    ),
     "fred: a yearly series": (
         "CAPOP.csv",
         "observation_date,CAPOP\n2001-01-01,34479.5",

@@ -85,3 +85,86 @@ def test_a_unit_in_a_column(cells, content):
 def test_an_unknown_unit_is_refused(cells):
     with pytest.raises(pk.InputError, match="'tonnes' under 'unit', which is no known unit"):
         cells("year,unit,value\n2001,tonnes,52")
+
+
+@pytest.mark.parametrize(
+    ("content", "female", "male"),
+    [
+        ("year,pop_f,pop_m\n2001,5,7", 5, 7),
+        ("year,population_m,population_f\n2001,7,5", 5, 7),
+        ("year,PopH,PopM\n2001,7,5", 5, 7),
+        ("year,H,M\n2001,7,5", 5, 7),
+        ("year,H,F\n2001,7,5", 5, 7),
+        ("year,sexo,population\n2001,H,7\n2001,M,5", 5, 7),
+        ("year,sex,population\n2001,F,5\n2001,M,7", 5, 7),
+    ],
+)
+def test_an_initial_is_read_by_the_one_beside_it(cells, content, female, male):
+    assert cells(content) == [f"2001 female population {female}", f"2001 male population {male}"]
+
+
+@pytest.mark.parametrize(
+    "content",
+    ["year,sex,population\n2001,V,7\n2001,M,5", "year,V,M\n2001,7,5", "year,pop_f\n2001,5"],
+)
+def test_an_initial_that_could_mean_two_things_is_refused(cells, content):
+    with pytest.raises(pk.InputError):
+        cells(content)
+
+
+def by_age(*ages):
+    return "year,age,population\n" + "\n".join(f"2001,{age},100" for age in ages)
+
+
+@pytest.mark.parametrize(
+    ("ages", "expected"),
+    [
+        (["0-4", "5-Sep", "Oct-14", "15-999"], ["0-4", "5-9", "10-14", "15+"]),
+        (["0-5", "5-10", "10-15", "15+"], ["0-4", "5-9", "10-14", "15+"]),
+        (["0-1", "1-4", "5-9"], ["0", "1-4", "5-9"]),
+        (["1", "1-4", "5-14"], ["0", "1-4", "5-14"]),
+        (["0-15", "15-19", "16-64"], ["0-15", "15-19", "16-64"]),
+    ],
+)
+def test_an_age_is_read_by_the_ones_beside_it(cells, ages, expected):
+    assert [line.split()[1] for line in cells(by_age(*ages))] == expected
+
+
+def test_a_last_age_that_holds_many_more_is_an_open_group(cells):
+    assert cells(by_age(88, 89) + "\n2001,90,450")[-1] == "2001 90+ population 450"
+    assert cells(by_age(88, 89) + "\n2001,90,80")[-1] == "2001 90 population 80"
+
+
+@pytest.mark.parametrize("first", [2, 4])
+def test_the_middles_or_ends_of_age_groups_are_refused(cells, first):
+    with pytest.raises(pk.InputError, match="middles or the ends"):
+        cells(by_age(*range(first, 40, 5)))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "year,population,note\n2001,52,\n2002,53,projected",
+        "year,population,source\n2001,52,Census\n2002,53,Town forecast",
+        "year,population,is_forecast\n2001,52,False\n2002,53,True",
+        "year,population,OBS_STATUS\n2001,52,A\n2002,53,F",
+        "year,population\n2001,52\n2002*,53\n* Projected",
+        "year,population\n2001**,52\n2002,53*\n* Projected\n** Revised",
+        "year,population\n2001,52\n2002 (proj),53",
+        "sex,2001,2002*\ntotal,52,53\n* Forecast",
+    ],
+)
+def test_a_marked_forecast_is_left_out(cells, caplog, content):
+    assert cells(content) == ["2001 population 52"]
+    assert "left out the projections" in caplog.text
+
+
+def test_a_last_row_that_is_not_read_is_named(cells, caplog):
+    assert cells("year,population\n2001,52\n2002 so far,53") == ["2001 population 52"]
+    assert "did not read the last rows, of '2002 so far'" in caplog.text
+
+
+def test_a_year_with_weeks_missing_is_not_added_up(cells):
+    rows = [f"{year},{week},1" for year, n in [(2001, 52), (2002, 30)] for week in range(1, n + 1)]
+    found = cells("\n".join(["year,week,deaths", *rows]), where={"week": "*"})
+    assert found == ["2001 deaths 52", "2002 deaths nan"]

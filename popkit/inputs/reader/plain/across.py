@@ -2,6 +2,7 @@
 
 from popkit.inputs.reader.grid import Grid
 from popkit.inputs.reader.plain.headings import with_dates
+from popkit.inputs.reader.spelling.dates import month_of
 from popkit.inputs.reader.spelling.marks import sexes_spelt_out
 from popkit.inputs.reader.spelling.meaning import Meaning, describe, describe_values, role
 from popkit.inputs.reader.spelling.words import is_total
@@ -30,6 +31,7 @@ def column_meanings(grid: Grid, rows: range, places: bool) -> tuple[list[str], l
         unknown = {label for label in labels.values() if _is_unknown(spelt.get(label, label))}
         classifies = unknown and all(c in unknown or is_total(c) for c in labels.values())
         of_places = role(name) == "place" or (places and not name and len(unknown) > 1)
+        of_places = of_places and sum(bool(month_of(label)) for label in unknown) < 3
         places = places and not (classifies and of_places)
         for i, label in labels.items():
             if not classifies:

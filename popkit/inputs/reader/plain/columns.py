@@ -21,6 +21,7 @@ from popkit.inputs.reader.spelling.vocabulary import (
     FORECASTING,
     LOCAL_PLACES,
     MARITAL,
+    PROPORTIONS,
 )
 from popkit.inputs.reader.spelling.words import is_total, plain
 
@@ -50,6 +51,9 @@ def named_columns(
             (figures if _mostly(cells[i], is_figure) else layout.others).insert(0, i)
     if not options.place_column:
         _take_places(layout, cells, places and not any(meaning.place for meaning in meanings))
+    if "place" not in layout.roles:  # codes of some kind may be all that tells the rows apart
+        aside = [i for i in cells if role(headings[i]) == "aside" and len(cells[i]) > 1]
+        layout.others += [i for i in aside if plain(headings[i]).endswith("code")]
     layout.level = _level(layout)
     layout.respell("age", lambda cell: None if AVERAGE_AGE.search(plain(cell)) else cell)
     # A data set's code, or a heading such as "age of mother", shows a subject that is not named.
@@ -104,6 +108,7 @@ def _take_by_labels(layout: Layout, i: int, cells: list[str], holds_years: bool)
         "sex": words == cells and _mostly(cells, sex_of) and {"female", "male"} & sexes,
         "age": _mostly(cells, ages_of) and any(map(is_age, words)),
         "method": any(FORECASTING.match(plain(word)) for word in words),
+        "unit": any(PROPORTIONS.fullmatch(plain(word)) for word in words),
         "measure": _mostly(cells, lambda cell: describe(cell).measure or describe(cell).foreign)
         and any(m.measure and not (m.unknown and measured) for m in map(describe, words)),
     }

@@ -6,6 +6,7 @@ from popkit.errors import note
 from popkit.inputs.reader.grid import Grid
 from popkit.inputs.reader.layout import Layout
 from popkit.inputs.reader.options import Options
+from popkit.inputs.reader.spelling.dates import month_of
 from popkit.inputs.reader.spelling.meaning import Meaning
 from popkit.inputs.reader.spelling.places import country_of
 from popkit.inputs.reader.spelling.vocabulary import SOME_PEOPLE
@@ -21,18 +22,18 @@ def take_values(grid: Grid, layout: Layout, columns: dict[int, Meaning], options
     names = {i: layout.headings[i] for i in columns if cells[i]}
     asked = any(matches(name, options.place) for name in names.values() if options.place)
     foreign = any(meaning.foreign for meaning in columns.values())
+    monthly = sum(bool(month_of(name)) for name in names.values()) > 2
     if (asked or not layout.values) and not (
-        across or foreign or layout.others or options.value_column
+        across or foreign or monthly or layout.others or options.value_column
     ):
-        stated = asked or bool(options.measure or layout.shared.measure)
+        stated = bool(options.measure or layout.shared.measure)
         if len(names) == 1 and (options.measure or country_of(*names.values())):
             layout.values = {i: Meaning(sex=ours[i].sex, scale=ours[i].scale) for i in names}
         elif (
             len(names) > 1
             and "place" not in layout.roles
-            and (stated or not {"age", "sex"} & set(layout.roles))
             and not any(meaning.measure for meaning in ours.values())
-            and (stated or _look_like_places(names, cells))
+            and (asked or _are_places(names, cells, stated, bool({"age", "sex"} & {*layout.roles})))
         ):
             note(
                 f"{grid.label}: the columns {listed(names.values())} are taken as places. To read "
@@ -66,12 +67,10 @@ def _is_a_places(heading: str, unknown: str) -> bool:
     return bool(name and unknown in plain(name[1])) and not SOME_PEOPLE.search(unknown)
 
 
-def _look_like_places(names: dict[int, str], cells: dict[int, list[str]]) -> bool:
-    """Whether the headings are proper names, and the figures under them whole numbers."""
-    proper = all(name[0].isupper() and not re.search(r"[\d()%_]", name) for name in names.values())
-    codes = any(len(name) < 2 for name in names.values())
-    return (
-        proper
-        and not codes
-        and not any(re.search(r"^-\d|[.,]\d?[1-9]$", c) for i in names for c in cells[i])
-    )
+def _are_places(
+    names: dict[int, str], cells: dict[int, list[str]], stated: bool, by_age_or_sex: bool
+) -> bool:
+    """A `stated` measure, or proper names over whole numbers. Beside ages or sexes, both."""
+    proper = all(re.fullmatch(r"[^\d()%_]{2,}", n) and n[0].isupper() for n in names.values())
+    whole = not any(re.search(r"^-\d|[.,]\d?[1-9]$", cell) for i in names for cell in cells[i])
+    return (stated and proper) if by_age_or_sex else (stated or (proper and whole))

@@ -5,6 +5,7 @@ beside each cause. The query, under the table, says whom the figures are limited
 """
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
 
 from popkit.errors import note
@@ -59,21 +60,31 @@ def layout(grid: Grid, options: Options) -> Layout:
     table.values = {i: _VALUES[h] for i, h in enumerate(table.headings) if h in _VALUES}
     table.spell = dict.fromkeys(table.values, lambda cell: "" if cell in _WITHHELD else cell)
     table.spell |= dict.fromkeys(table.others, lambda cell: cell or "Total")
-    table.respell(
-        "year", lambda c: None if not c or "partial" in c.lower() else c.partition(" (")[0]
-    )
-    if any("partial" in cell.lower() for row in grid.rows + grid.last_rows for cell in row[1:2]):
-        note(f"{grid.label}: left out the year that is marked as partial.")
+    partial = _partial_year(grid, table)
+    table.respell("year", lambda c: c.partition(" (")[0] if c and not partial(c) else None)
     table.respell("place", lambda cell: cell or None)
     table.shared = _query(grid, table)
     return table
+
+
+def _partial_year(grid: Grid, table: Layout) -> Callable[[str], bool]:
+    """Tells the dates of a year that is not over, by their own label or by the footnotes."""
+    through = re.search(r"occurring through (\w+ \d+), (\d{4})", " ".join(grid.footer()))
+    year = through[2] if through and through[1] != "December 31" else "partial"
+
+    def is_partial(label: str) -> bool:
+        return year in label or "partial" in label.lower()
+
+    if "year" in table.roles and any(map(is_partial, grid.sample(table.roles["year"], 1))):
+        note(f"{grid.label}: left out the year that is marked as partial.")
+    return is_partial
 
 
 def _query(grid: Grid, table: Layout) -> Meaning:
     """What the limits of the query say of all rows."""
     text = "\n".join(grid.footer()).partition("Query Parameters:")[2].partition("Group By:")[0]
     limits = dict(re.findall(r"(?m)^([^:\n]+): (.+)$", text))
-    limits.pop("Title", None)
+    limits = {name: value for name, value in limits.items() if name != "Title" and value != "All"}
     shared = Meaning(date="middle")
     for name, value in limits.items():
         if re.search(r"\bAges?\b", name):
@@ -83,7 +94,7 @@ def _query(grid: Grid, table: Layout) -> Meaning:
                 )
             table.respell("age", lambda cell: cell or None)  # its totals are not of all ages
         elif name in ("Sex", "Gender"):
-            shared = replace(shared, sex=sex_of(value))
+            shared = replace(shared, sex=None if re.search("[,;]", value) else sex_of(value))
         elif name.startswith("Year") and date_of(value):
             shared = replace(shared, when=value)
     if some := [

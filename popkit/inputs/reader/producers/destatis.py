@@ -38,7 +38,8 @@ def layout(grid: Grid, options: Options) -> Layout:
     if "heres Bundesgebiet" in " ".join(grid.footer()):
         note(f"{grid.label}: by its footnotes, the early years are of West Germany only.")
     measures = {meaning.measure or table.shared.measure for meaning in table.values.values()}
-    if "age" in table.roles and measures <= {"births", "deaths"}:
+    by_age = "age" in table.roles or any(meaning.ages for meaning in table.values.values())
+    if by_age and measures <= {"births", "deaths"}:
         table.spell |= dict.fromkeys(table.values, lambda cell: "0" if cell == "-" else cell)
     return table
 

@@ -41,7 +41,7 @@ def layout(grid: Grid, options: Options) -> Layout:
         table.values = {
             i: describe(match[0].replace("_", " ")) for i, match in found.items() if match
         }
-        table.shared = Meaning()
+        table.shared, table.unread = Meaning(), [i for i in table.unread if not found[i]]
         table.assign(place=tuple(h for h in table.headings if re.match("(?i)lad?.*name", h)))
     elif top is not None:
         # Beside the title stand requests for the reader's opinion.

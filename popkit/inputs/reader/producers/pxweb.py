@@ -20,6 +20,7 @@ NAME = "a PxWeb table"
 _TIME = (
     r"(and|och|og|ja|und|et|y) (ar|year|time|tid|vuosi|jahr|annee|ano|periodo|month|manad|quarter)$"
 )
+_QUARTERS_END = ("03-31", "06-30", "09-30", "12-31")
 _HABITS = {
     r"folkmangd|be 0101|statistics sweden|\bscb\b|00 (riket|sweden)|tilastokeskus|vaesto|"
     "statistics finland|standige wohnbevolkerung": "end",
@@ -59,6 +60,9 @@ def layout(grid: Grid, options: Options) -> Layout:
             and not grid.rows[0][0].startswith("Source:")
         ),
     )
+    if re.search("utgangen av kvartalet|end of (the )?quarter", everything):
+        table.respell("year", _last_day)
+        table.shared = replace(table.shared, date="end")
     if grid.container in CUBES:
         table.decimal, table.fill_down = ".", False
         table.usual = ("a", "annual", "number", "age in completed years")
@@ -66,3 +70,8 @@ def layout(grid: Grid, options: Options) -> Layout:
         table.spell |= dict.fromkeys(table.values, lambda cell: "0" if cell == "-" else cell)
         table.said |= {i: lambda c: Meaning(projected=c == "f") for i in table.columns("status")}
     return table
+
+
+def _last_day(quarter: str) -> str:
+    found = re.fullmatch(r"(\d{4})[KQ]([1-4])", quarter)
+    return f"{found[1]}-{_QUARTERS_END[int(found[2]) - 1]}" if found else quarter

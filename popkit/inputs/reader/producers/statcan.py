@@ -7,6 +7,7 @@ table has no title, so its number, in the file's name, gives the measure.
 import re
 from dataclasses import replace
 
+from popkit.errors import note
 from popkit.inputs.reader.grid import Grid
 from popkit.inputs.reader.layout import Layout
 from popkit.inputs.reader.options import Options
@@ -15,6 +16,7 @@ from popkit.inputs.reader.spelling.ages import ages_of
 from popkit.inputs.reader.spelling.dates import date_of
 from popkit.inputs.reader.spelling.meaning import FOREIGN, LABEL_READERS, Meaning, describe, role
 from popkit.inputs.reader.spelling.numbers import is_figure
+from popkit.inputs.reader.spelling.words import is_total
 
 NAME = "Statistics Canada"
 _TABLES = {
@@ -40,6 +42,12 @@ def layout(grid: Grid, options: Options) -> Layout:
     table = _whole(grid) if grid.find("REF_DATE") == 0 else _as_shown(grid, options)
     table.respell("place", _label)
     table.respell("age", lambda c: None if re.match("(Median|Average) age", c) else _label(c))
+    if "age" in table.roles and "-1 year" in grid.sample(table.roles["age"], table.first):
+        note(
+            f"{grid.label}: its ages are those on the 1 July before the event, and -1 for the "
+            "unborn, so only the rows for all ages are read."
+        )
+        table.respell("age", lambda cell: cell if is_total(cell) else None)
     table.values = {
         i: replace(m, place=m.place and _label(m.place)) for i, m in table.values.items()
     }
@@ -67,7 +75,8 @@ def _whole(grid: Grid) -> Layout:
         if role(heading) == "sex" or heading.startswith("Age"):
             table.roles[role(heading) or "age"] = i
         elif re.match("Characteristics|Estimates|Components", heading):
-            table.said[i] = LABEL_READERS["measure"]
+            table.said |= {i: LABEL_READERS["measure"]}
+            table.said |= {unit: _unit_or_rate for unit in table.columns("UOM")}
         else:
             table.others.append(i)
     number = grid.file.replace("-", "")
@@ -76,6 +85,8 @@ def _whole(grid: Grid) -> Layout:
     # Without its number, only a table of people by place, sex and age is taken as population.
     other = table.others or re.search(r"\d{8}", number) or any("/" in date for date in dates)
     table.shared = shared or (FOREIGN if other else Meaning())
+    if any("/" in date for date in dates):
+        note(f"{grid.label}: a year runs from July to June, and is given under its first part.")
     if all(map(str.isdigit, dates)):
         table.shared = replace(table.shared, date="middle")
     return table
@@ -84,6 +95,11 @@ def _whole(grid: Grid) -> Layout:
 def _unit(label: str) -> Meaning:
     people = re.fullmatch("(?i)persons|number|units|thousands|millions|", label)
     return Meaning(scale=describe(label).scale) if people else FOREIGN
+
+
+def _unit_or_rate(label: str) -> Meaning:
+    """Where each row names its measure, that may be a rate."""
+    return Meaning(scale=describe(label).scale) if label.startswith("Rate") else _unit(label)
 
 
 def _as_shown(grid: Grid, options: Options) -> Layout:

@@ -34,15 +34,17 @@ _MEASURES = {
     "lex": Meaning("e0"),
     "le65": Meaning("e65"),
 }
+_OWN_HEADINGS = ("poptotal", "deathtotal", "tpopulation1july", "tpopulation1jan")
 _LABELS = re.compile(r".*(id|code)|sortorder|notes|loctypename|midperiod|agegrpstart")
 
 
 def recognises(grid: Grid) -> bool:
     top = grid.find("Time", "LocID", "VarID")
-    if top is None and (top := grid.find("Time", "Location", "PopTotal")) is not None:
-        # Without the UN's codes, only the decimals show that it is still in thousands.
-        column = list(map(squeezed, grid.rows[top])).index("poptotal")
-        return any("." in cell for cell in grid.sample(column, top + 1))
+    # Without the UN's codes, only the decimals show that an extract is still in thousands.
+    for heading in _OWN_HEADINGS if top is None else ():
+        if (row := grid.find("Time", "Location", heading)) is not None:
+            column = list(map(squeezed, grid.rows[row])).index(heading)
+            return any("." in cell for cell in grid.sample(column, row + 1))
     return top is not None
 
 
@@ -89,7 +91,8 @@ def _people(grid: Grid, table: Layout) -> Meaning:
     if "exposure" in name:
         return Meaning("exposure")
     moments = [cell for i in table.columns("MidPeriod") for cell in grid.sample(i, table.first)]
-    january = "1 jan" in name or (bool(moments) and all(map(str.isdigit, moments)))
+    whole = bool(moments) and all(map(str.isdigit, moments))
+    january = "1 jan" in name or (whole and not name.startswith("wpp"))
     if (
         not name.startswith("wpp")
         and table.columns("SortOrder")

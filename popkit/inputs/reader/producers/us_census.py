@@ -28,6 +28,7 @@ _MEASURES = {
 _BY_YEAR = re.compile(rf"({'|'.join(_MEASURES)})_?(\d{{4}})(?:_CIV|_(MALE|FEM))?")
 # In the files that have a row for each year.
 _BY_SEX = re.compile(r"(?:TOT_POP|POPESTIMATE|TOTAL_POP)|(?:TOT|POPEST)_(MALE|FEM)(?:ALE)?")
+_BY_AGE = re.compile(r"POP_\d|(UNDER|AGE)\d")
 _SEXES = {"MALE": "male", "FEM": "female", None: None}
 _CLASSES = ("ORIGIN", "RACE", "HISP", "UNIVERSE", "SUMLEV")
 
@@ -46,10 +47,8 @@ def layout(grid: Grid, options: Options) -> Layout:
         _codes(grid), first=1, shared=Meaning("population", date="middle"), level="state"
     )
     table.assign(year="YEAR", sex="SEX", age="AGE", place=("NAME", "CTYNAME", "STNAME"))
-    table.others, table.usual = (
-        table.columns(*_CLASSES),
-        ("r", "10", "40", "50", "010", "040", "050"),
-    )
+    table.others, table.usual = table.columns(*_CLASSES), ("r", "010", "040", "050")
+    table.spell = dict.fromkeys(table.columns("SUMLEV"), lambda cell: cell.zfill(3))
     table.values = _values(grid, table)
     table.shared = replace(table.shared, projected="TOTAL_POP" in table.headings)
     if "STNAME" in table.headings and table.find("STNAME") != table.roles["place"]:
@@ -80,6 +79,7 @@ def _open_age(grid: Grid, table: Layout) -> str:
 def _values(grid: Grid, table: Layout) -> dict[int, Meaning]:
     if "year" in table.roles:
         found = {i: _BY_SEX.fullmatch(heading) for i, heading in enumerate(table.headings)}
+        table.unread = [i for i, heading in enumerate(table.headings) if _BY_AGE.match(heading)]
         return {i: Meaning(sex=_SEXES[match[1]]) for i, match in found.items() if match}
     values = {
         i: Meaning(_MEASURES[match[1]], _SEXES[match[3]], when=match[2])
@@ -108,10 +108,13 @@ def _decode_county_file(grid: Grid, table: Layout) -> None:
     if not (vintage := re.search(r"(?i)cc-est(20[12]\d)", grid.file)):
         raise NothingToRead(
             f"{grid.label}: the codes under YEAR depend on the vintage, which only the Bureau's "
-            "name for the file gives. Give it that name back, such as cc-est2023-alldata.csv."
+            "name for the file gives. Give it that name back, such as cc-est2023-alldata.csv. "
+            "The codes of vintages before 2010 are not known."
         )
     census, first_july = (2020, 2) if int(vintage[1]) > 2020 else (2010, 3)
     years = {str(first_july + n): str(census + n) for n in range(10)}
+    if vintage[1] == "2020":  # some files of this vintage have April before the last July
+        years["14" if "14" in grid.sample(table.roles["year"], 1) else "13"] = "2020"
     table.respell("year", years.get)
     table.assign(age="AGEGRP")
     groups = {"0": "total", "18": "85+"} | {str(n + 1): f"{5 * n}-{5 * n + 4}" for n in range(17)}

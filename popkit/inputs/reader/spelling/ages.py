@@ -12,7 +12,7 @@ _AGE_UNIT = (
     r"olds?|of age|aged?|ages|from|de|alter(?= unbekannt))\b"
 )
 _SIGNS = {"≤|<=": " le ", "≥|>=": " ge ", "<": " lt ", ">": " gt ", r"\+": " ge "}
-_INFANTS = "[io]n 1 st year|a 1 ari|under one( year)?|menor(es)? de un ano|moins d un an"
+_INFANTS = "infants?|[io]n 1 st year|a 1 ari|under one( year)?|menor(es)? de un ano|moins d un an"
 UNKNOWN = (
     "unk|unknown|not stated|ns|uoppgitt|uoplyst|okand|unbekannt|tuntematon|no consta|inconnu|"
     "no indication|ohne angabe|uppgift saknas"
@@ -79,7 +79,7 @@ def _ages_of(label: str) -> Ages | None:
             return first, last - first
         joined = rest in ("", "to", "til", "till", "bis", "a") and first <= last
         return (first, last - first + 1) if joined else None
-    if rest in ("lt", "under", "less than", "below", "unter", "menos", "moins"):
+    if rest in ("lt", "under", "less than", "below", "unter", "menos", "menores", "moins"):
         return (0, first) if first else None
     if re.fullmatch("le|(and|or) (under|less|younger)|eller yngre|und junger", rest):
         return 0, first + 1

@@ -59,7 +59,7 @@ def role(heading: str) -> str | None:
 def sex_of(cell: str) -> str | None:
     """The sex that a cell names. 1 and 2 are male and female, as in ISO 5218."""
     for label in reversed(cell.split(":", 1)):
-        words = {"1": "m", "2": "f", "0": "t", "": "t"}.get(plain(label)) or plain(label)
+        words = {"1": "m", "2": "f", "0": "t", "b": "t", "": "t"}.get(plain(label)) or plain(label)
         words = re.sub(r"^\d+ ", "", words)
         named = [sex for sex, pattern in known.SEXES.items() if re.fullmatch(pattern, words)]
         if named or words in known.SHORT_SEXES or TOTAL.fullmatch(words):

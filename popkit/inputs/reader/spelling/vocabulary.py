@@ -51,7 +51,8 @@ ROLES = {
     "multiplier": "unit mult(iplier)?|multiplier|magnitude|scale|power code( code)?|scalar factor",
     "dataset": "dataflow|structure id",
     "aside": r".*\b(id|flags?|status|notes?|footnotes?|comments?|remarks?|code)|index|"
-    "sort( order)?|mid period|age (grp )?(start|end)|last update|source year|type|loc type name|row|no",
+    "sort order|mid period|age (grp )?(start|end)|last update|source year|type|loc type name|"
+    "row|no",
 }
 SEXES = {
     "female": "females?|women|woman|girls|kvinnor|kvinner|kvinder|flickor|jenter|piger|frauen|frau|"
@@ -67,7 +68,7 @@ SHORT_SEXES = {"f": "female", "w": "female", "k": "female", "m": "male", "man": 
 #: Tried in order: the more particular phrase comes first. A birth rate is fertility if it has ages.
 MEASURE_WORDS = {
     "tfr": "total fertility|fertility rate total|tfr|totferrt|summerad fruktsamhet|"
-    "samle[td] fruktbarhetstall|(births|children) per woman",
+    "samle[td] fruktbarhetstall|(births|children) per (woman|female)",
     "fertility": r"asfr|fertility|frate|fruktsamhet\w*|fruktbarhet\w*|fertilitet\w*",
     "birth_rate": "birth rates?",
     "e65": "e 65|le 65|life expectancy at (age )?65",
@@ -87,7 +88,7 @@ MEASURE_WORDS = {
 }
 NOT_ABOUT_THE_DATA = (
     r"\b(at birth|(country|place|region|year) of birth|population (division|prospects)|"
-    r"(per|pr|je) (1 ?0+ ?0*|thousand)? ?(live )?(?!woman)\w+)\b"
+    r"(per|pr|je) (1 ?0+ ?0*|thousand)? ?(live )?(?!woman|female)\w+)\b"
 )
 #: A text that has one of these anywhere is not about a number of people.
 PROPORTIONS = re.compile(
@@ -96,8 +97,8 @@ PROPORTIONS = re.compile(
 )
 #: A text that has one of these as its subject is about a quantity that popkit does not use.
 OTHER_QUANTITIES = re.compile(
-    r"\b(density|growth|ratio|index|crude|urban|rural|(median|mean|average) ages?|changes?|"
-    r"increase|excess|doubling|infant|neonatal|maternal|still ?births?|f[oe]+tal|"
+    r"\b(density|pop dens?|growth|ratio|index|crude|urban|rural|(median|mean|average) ages?|"
+    r"changes?|increase|excess|doubling|infant|neonatal|maternal|still ?births?|f[oe]+tal|"
     r"(adult|child) mortality|standardi[sz]ed|adjusted rate|mortality rate (adult|under)|"
     r"[dlt] x|years lived|surviving|survivors|before|between|natural|pasfr|cumulative|"
     r"minus|km|sq|square|largest|"
@@ -109,11 +110,11 @@ OTHER_QUANTITIES = re.compile(
 )
 #: Words that add nothing to a heading.
 FILLERS = re.compile(
-    r"\d+|aantal|all|and|annual|antall?|anzahl|ar|as|at|aged?|ages|both|by|census|children|count|data|de|den|"
-    r"estimated?|estimates|for|historical|in|indhold|jahre?|latest|live|levande|n|no|nr|num|number|obs|"
-    r"observation|observed|of|old|older|on|or|over|people|period|persone[nr]|personas|persons?|"
-    r"plus|rates?|registered|resident|sex|sexes|size|specific|st|t|th|the|to|tot|totalt?|under|"
-    r"usual|v|values?|valeur|valor|variant|wert|years?|yr"
+    r"\d+|aantal|all|and|annual|antall?|anzahl|ar|as|at|aged?|ages|both|by|census|children|count|"
+    r"data|de|den|estimated?|estimates|for|historical|in|indhold|jahre?|latest|live|levande|n|no|"
+    r"nr|num|number|obs|observation|observed|of|old|older|on|or|over|people|period|persone[nr]|"
+    r"personas|persons?|plus|rates?|registered|resident|sex|sexes|size|specific|st|t|th|the|to|"
+    r"tot|totalt?|under|usual|v|values?|valeur|valor|variant|wert|years?|yr"
 )
 #: Words that add nothing beside the name of a measure, though alone they may name a column.
 HARMLESS = re.compile(
@@ -124,7 +125,7 @@ HARMLESS = re.compile(
 )
 #: Units that leave a value as it is.
 PLAIN_UNITS = re.compile(
-    r"nr|per|ps|pers|units?|heads?|individuals|personnes|personar|pessoas|ans|anos"
+    r"nr|yr|per|ps|pers|units?|heads?|individuals|personnes|personar|pessoas|ans|anos"
 )
 FORECASTING = re.compile(
     r"\b(project(ed|ions?)|forecasts?|fr[ae]mskr\w+|\w*prognos\w*|\w*vorausberechn\w+|\w*ennuste|"

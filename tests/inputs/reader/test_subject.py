@@ -1,0 +1,92 @@
+"""A table is refused when something in it speaks against what it would be taken for."""
+
+import pytest
+
+import popkit as pk
+from popkit.inputs.bundled import world_totals
+
+COUNTRIES = ["Chile", "Denmark", "Ghana", "India", "Japan", "Kenya", "Nepal", "Peru", "Spain"]
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "cause", "measure"),
+    [
+        ("prison_population.csv", "year,population\n2001,52", "'prison'", "population"),
+        ("covid.csv", "year,deaths\n2001,52", "'covid'", "deaths"),
+        ("t.csv", "Road traffic accidents\n\nyear,deaths\n2001,52", "'road'", "deaths"),
+        ("t.csv", "Hispanic population by year\nyear,total\n2001,52", "'hispanic'", "population"),
+        ("t.csv", "Wheat harvest\nyear,value\n2001,52", "title 'Wheat harvest'", "population"),
+        ("t.csv", "year,item,value\n2001,Wheat,52", "item = Wheat", "population"),
+        ("t.csv", "year,cars,vans,total\n2001,50,2,52", "columns cars, vans", "population"),
+        ("t.csv", "period,value\n2001-2005,52", "periods", "births"),
+    ],
+)
+def test_a_doubt_is_named_and_the_users_measure_ends_it(cells, name, content, cause, measure):
+    with pytest.raises(pk.InputError, match=f"{cause}.*--measure"):
+        cells(content, name)
+    assert cells(content, name, measure=measure) == [f"2001 {measure} 52"]
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "expected"),
+    [
+        ("school_project.csv", "year,population\n2001,52", "population"),
+        ("covid_all_cause.csv", "year,deaths\n2001,52", "deaths"),
+        ("t.csv", "Births and infant deaths\nyear,births,infant deaths\n2001,52,1", "births"),
+        ("t.csv", "Population by sex and Hispanic origin\nyear,total\n2001,52", "population"),
+        ("t.csv", "Norway\nyear,value\n2001,52", "population"),
+    ],
+)
+def test_words_that_limit_something_else_are_no_doubt(cells, name, content, expected):
+    assert cells(content, name) == [f"2001 {expected} 52"]
+
+
+def test_columns_that_name_no_measure_are_checked_beside_one_that_does(cells):
+    ages = ",".join(f"{age}-{age + 4}" for age in range(15, 50, 5))
+    with pytest.raises(pk.InputError, match="like those of births"):
+        cells(f"year,{ages},TFR\n2001,20,90,120,100,50,15,5,2")
+
+
+def of_countries(heading, divisor):
+    rows = world_totals().loc[COUNTRIES, 2001] / divisor
+    return f"country,year,{heading}\n" + "\n".join(f"{c},2001,{v:.0f}" for c, v in rows.items())
+
+
+def test_countries_in_thousands_are_found_out(cells):
+    content = of_countries("population", 1000)
+    with pytest.raises(pk.InputError, match="in thousands, add --scale 1000;"):
+        cells(content)
+    thousands = round(world_totals().loc["Chile", 2001] / 1000)
+    assert cells(content, scale=1000)[0] == f"Chile 2001 population {thousands}000"
+
+
+def test_figures_that_are_not_the_countries_populations(cells, caplog):
+    with pytest.raises(pk.InputError, match="not the populations of its countries"):
+        cells(of_countries("value", 40))
+    cells(of_countries("population", 40))
+    assert "where the World Bank has" in caplog.text
+
+
+def test_the_countries_own_populations_pass_in_silence(cells, caplog):
+    cells(of_countries("population", 1))
+    assert len(caplog.messages) == 1
+
+
+def test_death_rates_per_100_000_are_not_taken_as_per_1000(cells):
+    content = "year,age,death rate\n2001,20-29,60\n2001,40-49,200\n2001,70-79,3000"
+    with pytest.raises(pk.InputError, match=r"0\.00001 if per 100,000"):
+        cells(content)
+    assert cells(content, scale=1e-5)[-1] == "2001 70-79 death_rate 0.03"
+
+
+def test_codes_of_age_groups_are_refused_until_the_user_calls_them_ages(cells):
+    content = "year,age_group,population\n" + "\n".join(f"2001,{n},50" for n in range(1, 19))
+    with pytest.raises(pk.InputError, match="--age-column 'age_group'"):
+        cells(content)
+    assert cells(content, age_column="age_group")[0] == "2001 1 population 50"
+
+
+def test_months_across_are_not_places(cells):
+    content = "Deaths in 2001\n,January,,February,,March,\nage,men,women,men,women,men,women\n"
+    with pytest.raises(pk.InputError, match="January, February, March"):
+        cells(content + "0-4,1,2,3,4,5,6")
