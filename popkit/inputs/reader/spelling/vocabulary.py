@@ -68,7 +68,7 @@ SHORT_SEXES = {"f": "female", "w": "female", "k": "female", "m": "male", "man": 
 #: Tried in order: the more particular phrase comes first. A birth rate is fertility if it has ages.
 MEASURE_WORDS = {
     "tfr": "total fertility|fertility rate total|tfr|totferrt|summerad fruktsamhet|"
-    "samle[td] fruktbarhetstall|(births|children) per (woman|female)",
+    "samle[td] fruktbarhetstall|(births|children) per woman",
     "fertility": r"asfr|fertility|frate|fruktsamhet\w*|fruktbarhet\w*|fertilitet\w*",
     "birth_rate": "birth rates?",
     "e65": "e 65|le 65|life expectancy at (age )?65",
@@ -88,7 +88,7 @@ MEASURE_WORDS = {
 }
 NOT_ABOUT_THE_DATA = (
     r"\b(at birth|(country|place|region|year) of birth|population (division|prospects)|"
-    r"(per|pr|je) (1 ?0+ ?0*|thousand)? ?(live )?(?!woman|female)\w+)\b"
+    r"(per|pr|je) (1 ?0+ ?0*|thousand)? ?(live )?(?!woman)\w+)\b"
 )
 #: A text that has one of these anywhere is not about a number of people.
 PROPORTIONS = re.compile(
