@@ -78,14 +78,16 @@ def _part_touching_groups(label: str, table: pd.DataFrame) -> None:
 
 
 def _open_the_last_age(label: str, table: pd.DataFrame, starts: np.ndarray) -> None:
-    """An old age with many more people than the age before it holds all who are older."""
-    if len(starts) < 3 or starts[-1] < 80:
+    """A last age is an open group if it follows a group, or far outnumbers the age before."""
+    if len(starts) < 3 or starts[-1] < 60:
         return
-    last = table["age"] == starts[-1]
+    last, previous = table["age"] == starts[-1], table["age"] == starts[-2]
     if not table["width"][last].eq(1).all():
         return
     counts = table["value"].where(table["measure"].isin(["population", "deaths", "exposure"]))
-    before = counts[(table["age"] == starts[-1] - 1) & (table["width"] == 1)].sum()
-    if before > 50 and counts[last].sum() > 1.2 * before:
-        note(f"{label}: age {starts[-1]:g} has so many that it is taken as {starts[-1]:g}+.")
+    before = counts[previous & (table["width"] == 1)].sum()
+    crowded = starts[-1] >= 80 and before > 50 and counts[last].sum() > 1.2 * before
+    step = starts[-1] - starts[-2]
+    if crowded or (step >= 5 and table["width"][previous].eq(step).all()):
+        note(f"{label}: by the ages before it, {starts[-1]:g} is taken as {starts[-1]:g}+.")
         table["width"] = table["width"].mask(last, math.inf)

@@ -41,6 +41,7 @@ def check_table(table: pd.DataFrame, keys: list[str], *, scale_given: bool) -> N
         return
     if not scale_given:
         _check_sizes(counts, keys)
+    _check_mothers(counts[(counts["measure"] == "births") & (counts["age"] >= 0)])
     _compare(counts, *_sexes_and_totals(counts, keys), "females and males", strict=True)
     groups = age_groups(counts)
     if len(groups) > 2 and (ALL_AGES in groups or overlap(groups)):
@@ -55,13 +56,16 @@ def check_table(table: pd.DataFrame, keys: list[str], *, scale_given: bool) -> N
 
 def check_together(table: pd.DataFrame) -> None:
     """Note a population with no infants, a total that leaps, and more events than people."""
-    young = table[(table["measure"] == "population") & (table["age"] < 2) & (table["width"] == 1)]
-    oldest = young["value"].groupby(cell_numbers(young, CELL[:3])).transform("max")
-    if (unborn := (young["value"] == 0) & (young["age"] == 0) & (oldest > 100)).any():
-        file, row = young[unborn].iloc[0][["file", "row"]]
+    young = table[(table["age"] < 2) & (table["width"] == 1)]
+    young = young[young["measure"].isin(["population", "exposure"])]
+    oldest = young["value"].groupby(cell_numbers(young, [*CELL[:3], "measure"])).transform("max")
+    unborn = (young["value"] < 0.6 * oldest) & (young["age"] == 0) & (oldest > 100)
+    # A war can halve one year's births, but not those of most years.
+    if (young["value"][unborn] == 0).any() or unborn.sum() > (young["age"] == 0).sum() / 2:
+        file, row, value = young[unborn].iloc[0][["file", "row", "value"]]
         note(
-            f"{file}, row {row}: nobody is aged 0, so the ages may be those reached by the year's "
-            "end, and one too high."
+            f"{file}, row {row}: {'few are' if value else 'nobody is'} aged 0, so the ages may be "
+            "those reached by the year's end, and too high."
         )
     totals = table[table["age"].isna() & (table["value"] > 0) & (table["span"] == 1)]
     totals = totals.sort_values("year", kind="stable")
@@ -99,6 +103,16 @@ def _check_rates(rows: pd.DataFrame, measure: str, scale_given: bool) -> None:
             "100,000. If it is something else, choose other values with --value-column or --where."
         )
     note(f"{found} Check --scale.")
+
+
+def _check_mothers(births: pd.DataFrame) -> None:
+    late = births[births["age"] >= 65]
+    if late["value"].sum() > 0.02 * births["value"].sum():
+        row = late.loc[late["value"].idxmax()]
+        raise InputError(
+            f"{row['file']}, row {row['row']}: {row['value']:,.0f} births at age {row['age']:g} "
+            "cannot be. Say what the values are with --measure NAME."
+        )
 
 
 def _check_sizes(counts: pd.DataFrame, keys: list[str]) -> None:

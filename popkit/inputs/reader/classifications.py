@@ -10,6 +10,7 @@ import pandas as pd
 from popkit.errors import InputError, note
 from popkit.inputs.reader.labels import CLASS
 from popkit.inputs.reader.options import Options
+from popkit.inputs.reader.spelling.ages import is_age
 from popkit.inputs.reader.spelling.dates import date_of, month_of
 from popkit.inputs.reader.spelling.meaning import role
 from popkit.inputs.reader.spelling.vocabulary import MARITAL
@@ -25,7 +26,7 @@ def one_per_cell(
         return table
     summed = {plain(name) for name, value in options.where.items() if value == "*"} | {"cohort"}
     further = [name for name in table if name.startswith(CLASS) and table[name].nunique() > 1]
-    table = _namesakes_apart(table, [*keys, *further])
+    table = _namesakes_apart(table, keys, further)
     for name in further:
         adding = plain(name.removeprefix(CLASS)) in summed
         if _count(table, [*keys, name]) > _count(table, keys):
@@ -68,23 +69,30 @@ def _is_marital(labels: pd.Series) -> bool:
     return any(MARITAL.match(plain(label).lstrip("0123456789 ")) for label in labels.unique())
 
 
-def _namesakes_apart(table: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
-    """Places with one name but different codes and figures get their codes after the name."""
-    if "code" not in table or _count(table, ["place", "code"]) == _count(table, ["place"]):
-        return table
-    keys = [*keys, "variant", "source"]
-    mixed = clashes(table, cell_numbers(table, keys)) & ~clashes(
-        table, cell_numbers(table, [*keys, "code"])
-    )
-    if not (names := list(table["place"][mixed].unique())):
-        return table
-    note(
-        f"{table['file'].iloc[0]}: several places are named {listed(names)}, so their codes are "
-        "added."
-    )
-    place, these = table["place"].astype(object), table["place"].isin(names)
-    place[these] += " (" + table["code"][these].astype(object) + ")"
-    return table.assign(place=place.astype("category"))
+def _namesakes_apart(table: pd.DataFrame, keys: list[str], further: list[str]) -> pd.DataFrame:
+    """Places with one name and different figures get their code or their region after the name."""
+    regions = [name for name in further if _is_where_places_lie(table, name)]
+    keys = [*keys, "variant", "source", *(name for name in further if name not in regions)]
+    for column in [*(["code"] if "code" in table else []), *regions]:
+        if _count(table, ["place", column]) == _count(table, ["place"]):
+            continue
+        mixed = clashes(table, cell_numbers(table, keys))
+        mixed = mixed & ~clashes(table, cell_numbers(table, [*keys, column]))
+        if names := list(table["place"][mixed].unique()):
+            added = "codes" if column == "code" else f"labels under {column.removeprefix(CLASS)}"
+            file = table["file"].iloc[0]
+            note(f"{file}: several places are named {listed(names)}, so their {added} are added.")
+            place, these = table["place"].astype(object), table["place"].isin(names)
+            place[these] += " (" + table[column][these].astype(object) + ")"
+            table = table.assign(place=place.astype("category"))
+    return table
+
+
+def _is_where_places_lie(table: pd.DataFrame, name: str) -> bool:
+    """Whether nearly every place has one label only, so that the labels do not break it down."""
+    labels = table[name].groupby(table["place"], observed=True).nunique()
+    has_total = any(map(is_total, table[name].unique()))
+    return len(labels) >= 5 * table[name].nunique() and (labels == 1).mean() > 0.8 and not has_total
 
 
 def _rest(table: pd.DataFrame, keys: list[str], name: str, further: list[str]) -> list[str]:
@@ -228,6 +236,8 @@ def _conflict(rows: pd.DataFrame) -> str:
         are_parts = not (_are_dates(labels) or re.search("record|method", plain(heading)))
         if name.startswith(CLASS) and one["measure"] in COUNTS and are_parts:
             remedy += f", or add them up with {_where(heading, '*')}"
+        if name.startswith(CLASS) and np.isnan(one["age"]) and all(map(is_age, labels)):
+            remedy += f". If they are ages, use --age-column {heading!r}"
         if name.startswith(CLASS) and not one["place"] and one["heading"] == other["heading"]:
             remedy += f". If they are places, use --place-column {heading!r}"
         remedy += "."

@@ -64,7 +64,7 @@ def row_facts(
         if "width" in column:
             codes, cells = pd.factorize(column["width"])
             widths = pd.to_numeric(cells.str.strip(), errors="coerce").to_numpy(dtype="float32")
-            stated = np.where(widths == -1, math.inf, widths)[codes]
+            stated = np.where((widths == -1) | (cells == "+"), math.inf, widths)[codes]
             facts["width"] = np.where(np.isnan(stated + facts["age"]), facts["width"], stated)
     for i in [*layout.others, *layout.said]:
         facts[CLASS + layout.headings[i]] = _tidied(body[i])

@@ -103,6 +103,8 @@ def choose_values(grid: Grid, layout: Layout, options: Options) -> None:
         meaning = layout.values.get(column) or describe(layout.headings[column])
         if meaning.foreign:
             note(f"{grid.label}: {layout.headings[column]!r} may not be a count of people.")
+        elif number := re.search(r"\d+", meaning.unknown if meaning.measure else ""):
+            note(f"{grid.label}: {number[0]} in {options.value_column!r} is not taken as an age.")
         layout.release(column)
         layout.values, layout.unread = {column: replace(meaning, foreign=False, unknown="")}, []
     elif {"start", "middle"} <= {meaning.date for meaning in layout.values.values()}:
@@ -154,7 +156,10 @@ def _no_values(grid: Grid, layout: Layout, unread: list[str]) -> str:
             "births, deaths or their rates. Name one with --value-column."
         )
     for heading in unread:
-        if doubt := doubt_about(heading, f"--value-column {heading!r}"):
+        meaning = describe_values(heading)
+        one_of_many = unread[1:] and (meaning.when or meaning.ages or meaning.sex)
+        option = f"--measure {meaning.measure}" if one_of_many else f"--value-column {heading!r}"
+        if doubt := doubt_about(heading, option):
             return f"{grid.label}: {doubt}"
     found = (
         f"which of {listed(unread, 6)} holds the values? None"

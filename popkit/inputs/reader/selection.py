@@ -10,7 +10,7 @@ from popkit.errors import InputError, note
 from popkit.inputs.reader.labels import NO_MONTH
 from popkit.inputs.reader.options import NothingToRead, Options
 from popkit.inputs.reader.spelling.vocabulary import FORECASTING, OBSERVED, VARIANT
-from popkit.inputs.reader.spelling.words import plain, years_in
+from popkit.inputs.reader.spelling.words import listed, plain, years_in
 from popkit.inputs.reader.tidy import relabelled, rows_where
 from popkit.methods.cohorts.age_groups import cell_numbers
 
@@ -169,6 +169,8 @@ def _whole_years(table: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
     kept = (
         whole.groupby(table["year"]).transform("any") & ~pd.Series(cells, table.index).duplicated()
     )
+    if short := sorted(set(table["year"]) - set(table["year"][kept]) - set(annual["year"])):
+        note(f"{table['file'].iloc[0]}: left out {listed(short)}, for lack of a whole year.")
     return pd.concat([annual, table.assign(value=yearly)[kept]])
 
 

@@ -78,6 +78,8 @@ def _limit(subject: str, measure: str, layout: Layout) -> str | None:
 def _odd_words(grid: Grid, layout: Layout, table: pd.DataFrame) -> str | None:
     if any(known.COHORTS.search(plain(heading)) for heading in layout.headings):
         return "it is by year of birth"
+    if any(known.PROBABILITIES.search(plain(heading)) for heading in layout.headings):
+        return "has the columns of a life table"
     if table["age"].nunique() > 5:
         return None
     titles = [line for line in _titles(grid, layout)[:1] if line not in _tiers(grid, layout)]
@@ -87,7 +89,7 @@ def _odd_words(grid: Grid, layout: Layout, table: pd.DataFrame) -> str | None:
         label, *more = table[CLASS + layout.headings[i]].unique()
         if not more and _is_strange(label) and plain(label) not in layout.usual:
             return f"every row has {layout.headings[i]} = {label}"
-    if layout.unread and table["sex"].nunique() == 1:
+    if layout.unread and ("sex" in layout.roles or table["sex"].nunique() == 1):
         return f"has the columns {listed(layout.headings[i] for i in layout.unread)}"
     return None
 

@@ -185,9 +185,10 @@ def _without_crude_rates(grid: Grid, table: pd.DataFrame) -> pd.DataFrame:
     if crude.any():
         note(f"{grid.label}: did not read birth or death rates for all ages together.")
         table = table[~crude]
-    return table.assign(
-        measure=relabelled(table["measure"], table["measure"] == "birth_rate", "fertility")
-    )
+    by_age = table["measure"] == "birth_rate"
+    if table["age"][tfr := table["measure"] == "tfr"].nunique() > 4:  # these are its parts
+        by_age |= tfr & (table["width"] <= 5)
+    return table.assign(measure=relabelled(table["measure"], by_age, "fertility"))
 
 
 def _settled_measures(table: pd.DataFrame) -> pd.DataFrame:

@@ -434,6 +434,45 @@ TEXTS = {
         ["Alby 2001 0 deaths 1250"],
         "thousands",
     ),
+    "nomis: a block for each sex": (
+        "nomis.csv",
+        "".join(
+            "Population estimates - by age\nONS Crown Copyright [from Nomis on 2 May 2021]\n\n"
+            f"Date   :,2020\nGender :,{sex}\n\nAge,East,West\nAged 90+,{figures}\n\n"
+            for sex, figures in [("Male", "3,4"), ("Female", "5,6")]
+        ),
+        [
+            "East 2020 female 90+ population 5",
+            "East 2020 male 90+ population 3",
+            "West 2020 female 90+ population 6",
+            "West 2020 male 90+ population 4",
+        ],
+        "mid-year",
+    ),
+    "estat: sexes across": (
+        "FEH_00200524.csv",
+        "表章項目,時間軸（年）,年齢5歳階級,/男女別,男,女\n人口【千人】,2020年,（再掲）うち85歳以上,,2,4",
+        ["2020 female 85+ population 4000", "2020 male 85+ population 2000"],
+        "October",
+    ),
+    "un_portal: through its API": (
+        "api.csv",
+        "sep =|\nLocation|Indicator|TimeLabel|Sex|AgeLabel|Value\n"
+        "Alby|Total population by sex|2021|Male|Total|52",
+        ["Alby 2021 male population 52"],
+        "mid-year",
+    ),
+    "pxweb: parted by spaces": (
+        "table.csv",
+        '"Population by age and year"\n\n"age" "2001" "2002"\n"0 years" 52 53\n"1 year" 54 55',
+        [
+            "2001 0 population 52",
+            "2001 1 population 54",
+            "2002 0 population 53",
+            "2002 1 population 55",
+        ],
+        "",
+    ),
     "fred: a yearly series": (
         "CAPOP.csv",
         "observation_date,CAPOP\n2001-01-01,34479.5",

@@ -90,3 +90,18 @@ def test_months_across_are_not_places(cells):
     content = "Deaths in 2001\n,January,,February,,March,\nage,men,women,men,women,men,women\n"
     with pytest.raises(pk.InputError, match="January, February, March"):
         cells(content + "0-4,1,2,3,4,5,6")
+
+
+def test_births_at_old_ages_are_refused(cells):
+    with pytest.raises(pk.InputError, match="births at age 80 cannot be"):
+        cells("year,age,births\n2001,30,50\n2001,80,40")
+
+
+def test_a_total_fertility_rate_by_age_is_its_parts(cells):
+    rows = [f"2001,{age}-{age + 4},{age}" for age in range(15, 50, 5)]
+    assert cells("\n".join(["year,age,TFR", *rows]))[0] == "2001 female 15-19 fertility 0.015"
+
+
+def test_half_as_many_infants_suggest_ages_by_year_of_birth(cells, caplog):
+    cells("year,age,exposure\n2001,0,270\n2001,1,520")
+    assert "few are aged 0" in caplog.text

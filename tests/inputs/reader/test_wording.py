@@ -168,3 +168,40 @@ def test_a_year_with_weeks_missing_is_not_added_up(cells):
     rows = [f"{year},{week},1" for year, n in [(2001, 52), (2002, 30)] for week in range(1, n + 1)]
     found = cells("\n".join(["year,week,deaths", *rows]), where={"week": "*"})
     assert found == ["2001 deaths 52", "2002 deaths nan"]
+
+
+def test_a_bare_age_after_groups_is_an_open_group(cells):
+    assert cells(by_age("60-64", "65-69", "70"))[-1] == "2001 70+ population 100"
+
+
+@pytest.mark.parametrize(
+    ("content", "expected"),
+    [
+        ("Year,Males 7 Population 31 Dec\n2001,52", ["2001 male 7 population 52"]),
+        ("year,births\n2001,(p) 52", ["2001 births 52"]),
+        ("year,age,AgeInterval,deaths\n2001,90,+,52", ["2001 90+ deaths 52"]),
+        ("year,age,n,nmx\n2001,5-9,5,0.001", ["2001 5-9 death_rate 0.001"]),
+        ("year,population,Area (km²)\n2001,52,21", ["2001 population 52"]),
+        ("year,kind,population\n2001,number,52\n2001,Per cent,4.5", ["2001 population 52"]),
+    ],
+)
+def test_what_stands_beside_a_value(cells, content, expected):
+    assert cells(content) == expected
+
+
+def test_the_day_of_a_count_in_a_footnote(cells, caplog):
+    cells("year,population\n2001,52\n\nReference day:\n31 December")
+    assert "counted on 31 December" in caplog.text
+
+
+def test_towns_of_one_name_are_told_apart_by_their_regions(cells):
+    towns = [f"{'NS'[n % 2]},Town {n},2001,50" for n in range(12)]
+    found = cells("\n".join(["part,town,year,population", "S,Town 0,2001,7", *towns]))
+    assert found[:2] == ["Town 0 (N) 2001 population 50", "Town 0 (S) 2001 population 7"]
+
+
+def test_the_advice_on_many_columns_keeps_them_all(cells):
+    content = "place,2001 hospital births,2002 hospital births\nAlby,5,6"
+    with pytest.raises(pk.InputError, match="use --measure births"):
+        cells(content)
+    assert cells(content, measure="births") == ["Alby 2001 births 5", "Alby 2002 births 6"]

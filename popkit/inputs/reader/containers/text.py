@@ -28,6 +28,7 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16-le",
     codecs.BOM_UTF16_BE: "utf-16-be",
 }
+_QUOTED_OR_WORD = re.compile(r'"[^"]*"(?!\S)|\S+')
 _JAPANESE = [word.encode("cp932") for word in ("人口", "年齢", "時間軸", "西暦", "総数")]
 # Western words have an accent here and there. Other scripts fill whole words with high bytes, or
 # with pairs whose first byte is no Western letter. Dots and unbreakable spaces come in runs too.
@@ -167,7 +168,7 @@ def _is_table(lines: list[str], clean: dict[str, int]) -> bool:
 
 def _split(lines: list[str], separator: str) -> Rows:
     if separator == " ":
-        return [line.split() for line in lines]
+        return [[cell.strip('"') for cell in _QUOTED_OR_WORD.findall(line)] for line in lines]
     try:
         return list(
             csv.reader((line + "\n" for line in lines), delimiter=separator, skipinitialspace=True)
@@ -196,6 +197,7 @@ class _TextBlock:
     def __call__(self, columns: Sequence[int]) -> pd.DataFrame:
         # A made-up first line fixes the width, whatever the lengths of the rows.
         made_up = self.separator.join("x" * (max(columns) + 1)) + "\n"
+        stray_quotes = self.separator == " " and not self.text.startswith('"')
         try:
             rows = pd.read_csv(
                 io.BytesIO((made_up + self.text).encode()),
@@ -207,7 +209,7 @@ class _TextBlock:
                 low_memory=False,
                 skip_blank_lines=False,
                 skipinitialspace=True,
-                quoting=csv.QUOTE_NONE if self.separator == " " else csv.QUOTE_MINIMAL,
+                quoting=csv.QUOTE_NONE if stray_quotes else csv.QUOTE_MINIMAL,
             ).iloc[1:]
         except pd.errors.ParserError as error:
             row = str(error).strip().rpartition("row ")[2]

@@ -74,6 +74,8 @@ def _take_by_heading(layout: Layout, i: int, cells: list[str], dated_headings: b
             part = "month"
         elif dated_headings and "year" not in layout.roles:  # it names their row, not its column
             part, layout.headings[i] = None, ""
+    if part == "place" and describe(layout.headings[i]).foreign and _mostly(cells, is_figure):
+        part = None  # Area (km²)
     if part == "place" and set(map(sex_of, cells)) - {"total"} == {"female", "male"}:
         part = "sex"  # the places stand alone in their rows, over the sexes
     if cells and (marks := forecast_marks(layout.headings[i], cells)):

@@ -55,6 +55,8 @@ def _understood(
     """Unknown words may limit a measure or give its unit, so only the user can vouch for them."""
     clear = {i: m for i, m in columns.items() if not m.unknown or m.projected}
     measures = {meaning.measure for meaning in clear.values()}
+    if "death_rate" in measures:  # in a life table, n is the width of an age group
+        clear = {i: meaning for i, meaning in clear.items() if headings[i] != "n"}
     rest = {i: m for i, m in columns.items() if m.measure not in {None, *measures}}
     if options.measure or options.any_measure:
         return clear | {i: m for i, m in rest.items() if options.measure in (None, m.measure)}

@@ -4,7 +4,12 @@ import re
 
 from popkit.inputs.reader.grid import Grid
 from popkit.inputs.reader.spelling.meaning import BY, Meaning, describe, is_projection
-from popkit.inputs.reader.spelling.vocabulary import FORECASTING, OBSERVED, OF_THE_FILE
+from popkit.inputs.reader.spelling.vocabulary import (
+    FORECASTING,
+    OBSERVED,
+    OF_THE_FILE,
+    REFERENCE_DAY,
+)
 from popkit.inputs.reader.spelling.words import plain, years_in
 
 _LONGEST_TITLE = 250
@@ -22,6 +27,7 @@ def shared_meaning(grid: Grid, stop: int) -> Meaning:
     below = [
         describe(unit[2]) for line in grid.footer() if (unit := _UNIT_BELOW.search(plain(line)))
     ]
+    below += [describe(day[0]) for day in REFERENCE_DAY.finditer(plain(" ".join(grid.footer())))]
     # Of a file's name only whole words count: f.csv is no sex, and part-000.csv no unit.
     stem = plain(grid.file.rpartition("/")[2].partition(".")[0])
     named = describe(" ".join(word for word in stem.split() if not _NOT_A_WORD.fullmatch(word)))
@@ -38,7 +44,7 @@ def shared_meaning(grid: Grid, stop: int) -> Meaning:
         sex=(sexes.pop() if len(sexes) == 1 else None) or (named.sex if not sexes else None),
         ages=next(filter(None, aged), None),
         scale=next((m.scale for m in [*ours, *below, named] if m.scale and m.scale != 1), None),
-        date=next((meaning.date for meaning in [*ours, named] if meaning.date), None),
+        date=next((meaning.date for meaning in [*ours, *below, named] if meaning.date), None),
         when=str(*years) if len(years) == 1 else None,
         projected=is_projection(grid.sheet) or _are_of_a_projection(titles),
         foreign=subject.foreign or unknown or "percent" in plain(f"{grid.file} {grid.sheet}"),

@@ -61,6 +61,10 @@ def _as_shown(grid: Grid, options: Options) -> Layout:
     ):
         table.values = {i: Meaning(place=table.headings[i]) for i in [*table.unread, *table.values]}
         table.others, table.unread = [i for i in table.others if i not in table.values], []
+    for i, reader in list(table.said.items()):  # a projection's variants speak of births
+        if reader is LABEL_READERS["measure"] and table.shared.projected:
+            table.release(i)
+            table.others.append(i)
     # The last title names the values; the first names only the subject.
     last = describe(next(iter(grid.lines(tiers[0])[::-1]), ""))
     if last.measure or last.foreign:

@@ -1,6 +1,6 @@
 """A table with Japanese headings, whoever made it. `estat.py` adds what is known of e-Stat's.
 
-The years are in a column, or run across after a heading that begins with a slash.
+The years or the sexes may run across, after a heading that begins with a slash.
 """
 
 import re
@@ -50,8 +50,14 @@ def japanese_layout(grid: Grid, census_month: int | None = None) -> Layout:
     )
     table.shared = FOREIGN
     across = _start_of_years(grid, top)
+    sexes = next((i for i, h in enumerate(table.headings) if re.match(f"/({_ROLES['sex']})", h)), 0)
+    across = sexes or across
     for i, heading in enumerate(table.headings[across + 1 :], across + 1):
-        if heading:
+        if sexes and heading in _SEXES:
+            table.values[i] = Meaning(sex=_SEXES[heading])
+        elif sexes and heading:
+            table.unread.append(i)
+        elif heading:
             table.values[i] = Meaning(when=_date(heading, census_month))
     for i, heading in enumerate(map(_narrow, table.headings[:across])):
         part = next((part for part, words in _ROLES.items() if re.match(words, heading)), None)
@@ -137,7 +143,7 @@ def _date(cell: str, census_month: int | None) -> str:
 
 
 def _ages(cell: str) -> str | None:
-    text = re.sub(r"\(再掲\)|歳", "", _narrow(cell))
+    text = re.sub(r"\(再掲\)|うち|歳", "", _narrow(cell))
     if re.search("割合|平均|中位", text):
         return None
     text = re.sub(r"(\d+)未満", r"under \1", re.sub("[~〜]", "-", text)).replace("以上", "+")

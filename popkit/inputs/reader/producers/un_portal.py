@@ -20,20 +20,27 @@ NAME = "the UN's data portal"
 
 
 def recognises(grid: Grid) -> bool:
-    return grid.find("IndicatorName", "Location", "Time", "Value") is not None
+    return _heading_row(grid) is not None
 
 
 def layout(grid: Grid, options: Options) -> Layout:
-    top = grid.find("IndicatorName") or 0
+    top = _heading_row(grid) or 0
     table = Layout(grid.rows[top], top + 1, shared=Meaning(date="middle"), level=COUNTRIES)
-    table.assign(year="Time", place="Location", sex="Sex", age="Age", variant="Variant")
+    table.assign(year=("Time", "TimeLabel"), age=("Age", "AgeLabel"))
+    table.assign(place="Location", sex="Sex", variant="Variant")
     table.decimal = "." if grid.separator == "," else None
     table.codes = table.columns("LocationId", "Iso3", "Iso2")
     table.others, table.usual = table.columns("Category"), ("not applicable",)
     table.values = {i: Meaning() for i in table.columns("Value")}
-    table.said = {i: indicator for i in table.columns("IndicatorName")}
+    table.said = {i: indicator for i in table.columns("IndicatorName", "Indicator")[:1]}
     table.said |= {i: LABEL_READERS["method"] for i in table.columns("EstimateMethod")}
     return table
+
+
+def _heading_row(grid: Grid) -> int | None:
+    """Of a download from the site, or else of one through its API."""
+    site = grid.find("IndicatorName", "Location", "Time", "Value")
+    return grid.find("Indicator", "Location", "TimeLabel", "Value") if site is None else site
 
 
 def indicator(name: str) -> Meaning:

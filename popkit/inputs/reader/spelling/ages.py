@@ -15,7 +15,7 @@ _SIGNS = {"≤|<=": " le ", "≥|>=": " ge ", "<": " lt ", ">": " gt ", r"\+": "
 _INFANTS = "infants?|[io]n 1 st year|a 1 ari|under one( year)?|menor(es)? de un ano|moins d un an"
 UNKNOWN = (
     "unk|unknown|not stated|ns|uoppgitt|uoplyst|okand|unbekannt|tuntematon|no consta|inconnu|"
-    "no indication|ohne angabe|uppgift saknas"
+    "no indication|no especificad[ao]|ignorad[ao]|not specified|ohne angabe|uppgift saknas"
 )
 #: What a spreadsheet makes of the groups that look like a day or a month.
 _AS_DATES = {
@@ -30,8 +30,9 @@ _AS_DATES = {
     for spelling in spellings.split()
 }
 _AND_OVER = (
-    "ge|w|(and |or |u |og |och |eller |und |et |ou |o |e |en |of )?"
-    "(over|older|above|more|plus|eldre|eldri|aldre|mer|derover|mehr|alter|mas|mais|piu|oltre|ouder)"
+    "ge|w|(and |or |u |og |och |eller |und |et |ou |o |e |en |of |i )?"
+    "(over|older|above|more|plus|eldre|eldri|aldre|mer|derover|mehr|alter|mas|mais|piu|oltre|"
+    "ouder|wiecej)"
 )
 
 
@@ -109,6 +110,7 @@ def ages_within(text: str) -> Ages | None:
         r"\b(under)(?: the)?(?: age)?(?: of)? (\d{1,3})\b",
         rf"\bage[sd]?\s*:?\s*()({group}|\d{{1,3}})(?![\d.,]?\d)",
         rf"^{people}[, ]*()({group}|\d{{1,3}})(?: years?)?$",
+        rf"^(?:total|{people}) ()(\d{{1,3}}(?: ?-(?: ?\d{{1,3}})?|\+)?) (?:population|deaths)\b",
         rf"\b{people}[, (]+()(?!1 0|100 0)({group})",
     ):
         if found := re.search(pattern, text, re.IGNORECASE):

@@ -61,4 +61,6 @@ def forecast_sign(footnotes: Iterable[str]) -> re.Pattern[str]:
 
 def _says_forecast(remark: str) -> bool:
     words = plain(remark)
+    if any(plain(part).startswith("projected") for part in remark.split(";")):
+        return True
     return len(words) < 80 and bool(FORECASTING.search(words)) and not OBSERVED.search(words)

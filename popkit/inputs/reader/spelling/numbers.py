@@ -13,7 +13,9 @@ _MISSING = re.compile(
 # Letters after a number are a flag, unless they could be a unit.
 _LETTERS = r"\s+(?!bn|tn|th|tsd|pc)[a-jln-z]{1,3}"
 _FLAG = rf"(?:\s*(?:\*+|[†‡¹²³⁴⁵⁶⁷⁸⁹⁾⁽]+|\[[^\]]*\]|\(\w{{1,4}}\))|\s+\d\)|{_LETTERS}|[bepr])*"
-_NUMBER = re.compile(rf"([+-]?(?:\d[\d.,]*|[.,]\d+)(?:e[+-]?\d+)?){_FLAG}", re.I | re.A)
+_NUMBER = re.compile(
+    rf"(?:\([pr]\) )?([+-]?(?:\d[\d.,]*|[.,]\d+)(?:e[+-]?\d+)?){_FLAG}", re.I | re.A
+)
 _GROUP_GAP = re.compile(r"(?<=\d)[\s'’_](?=\d{3}(?!\d))")
 _AS_ASCII = str.maketrans("−–０１２３４５６７８９．，", "--0123456789.,")
 _SIMPLE = re.compile(r"-?[0-9]+(\.[0-9]+)?")

@@ -37,9 +37,9 @@ ROLES = {
     "place": "place|country|country name|country or area|location|loc name|entity|geo|"
     "geopolitical entity|geography|geography name|geographic area|region|"
     "(major area )?region (subregion )?country or area|area|area name|ref area|reference area|"
-    rf"name|land|omrade|alue|pays|pais|({LOCAL_PLACES})( name)?",
+    rf"name|land|omrade|alue( \d+)?|pays|pais|country territory|({LOCAL_PLACES})( name)?",
     "code": "code|country code|iso ?[23]? ?(alpha)? ?(code)?|loc id|location (code|id)|un code|"
-    r"area code|geography code|lad? ?code ?\d*",
+    r"area code|geography code|cca ?[23]|codigo|codice|kod|lad? ?code ?\d*",
     "measure": "measure|indicator( name)?|series name|indic de|variable|contents|tabellinnehall|"
     "statistikkvariabel|statistic label|information|tiedot|concept",
     "variant": "variant|scenario|projection|alternativ",
@@ -57,11 +57,12 @@ ROLES = {
 SEXES = {
     "female": "females?|women|woman|girls|kvinnor|kvinner|kvinder|flickor|jenter|piger|frauen|frau|"
     "weiblich|femmes?|feminin|mujeres|mulheres|femmine|vrouwen|naiset|naised|konur|zenske|kobiety|"
-    "zeny|sievietes",
+    "zeny|sievietes|tytot",
     "male": "males?|men|boys|menn|maend|pojkar|gutter|drenge|manner|mann|mannlich|hommes?|masculin|"
-    "hombres|varones|homens|maschi|mannen|miehet|mehed|karlar|moski|mezczyzni|muzi|viriesi",
+    "hombres|varones|homens|maschi|mannen|miehet|mehed|karlar|moski|mezczyzni|muzi|viriesi|"
+    "pojat",
     "total": "t|totalt?|both|both sexes|all|all sexes|(all )?persons|personer|people|begge kjonn|"
-    "bada konen|ambos sexos|ambos|btsx",
+    "bada konen|ambos sexos|ambos|btsx|sukupuolet yhteensa",
 }
 #: These name a sex only when they stand alone: not in "Isle of Man".
 SHORT_SEXES = {"f": "female", "w": "female", "k": "female", "m": "male", "man": "male"}
@@ -72,12 +73,13 @@ MEASURE_WORDS = {
     "fertility": r"asfr|fertility|frate|fruktsamhet\w*|fruktbarhet\w*|fertilitet\w*",
     "birth_rate": "birth rates?",
     "e65": "e 65|le 65|life expectancy at (age )?65",
-    "e0": "e 0|l ex|lifexp|life exp|life expectancy",
-    "death_rate": "mx|death ?rates?|mortality( rates?)?|dodstal|dodsrater",
+    "e0": "e 0|l ex|lifee?xp|life exp|(average )?life expectancy|"
+    "esperanza (de )?vida( (al )?nacer)?",
+    "death_rate": "n?mx|n mx|death ?rates?|mortality( rates?)?|dodstal|dodsrater",
     "deaths": "deaths?|^died$|doda|dode|dodsfall|gestorbene|sterbefalle|todesfalle|deces|"
     "defunciones|obitos|decessi|kuolleet|zgony|overledenen|overlijdens|sterfte|zemreli",
     "births": "births?|^born$|fodda|(levende)?fodte|(lebend)?(geborene|geburten)|naissances|"
-    "nacimientos|nascimentos|nascite|syntyneet|urodzenia|(levend ?)?geborenen|geboorten",
+    "nacimientos|nascimentos|nascite|(elavana )?syntyneet|urodzenia|(levend ?)?geborenen|geboorten",
     "migration": "net (number of )?migra(tion|nt)s?|^migration$",
     "exposure": "exposures?|person years|(average|mean) (annual )?population|"
     "medelfolkmangd|middelfolkemengde|durchschnittliche bevolkerung|keskivakiluku",
@@ -111,8 +113,8 @@ OTHER_QUANTITIES = re.compile(
 #: Words that add nothing to a heading.
 FILLERS = re.compile(
     r"\d+|aantal|all|and|annual|antall?|anzahl|ar|as|at|aged?|ages|both|by|census|children|count|"
-    r"data|de|den|estimated?|estimates|for|historical|in|indhold|jahre?|latest|live|levande|n|no|"
-    r"nr|num|number|obs|observation|observed|of|old|older|on|or|over|people|period|persone[nr]|"
+    r"data|de|den|estimated?|estimates|for|historical|in|indhold|jahre?|latest|live|levande|lkm|"
+    r"n|no|nr|num|number|obs|observation|observed|of|old|older|on|or|over|people|period|persone[nr]|"
     r"personas|persons?|plus|rates?|registered|resident|sex|sexes|size|specific|st|t|th|the|to|"
     r"tot|totalt?|under|usual|v|values?|valeur|valor|variant|wert|years?|yr"
 )
@@ -171,6 +173,8 @@ AVERAGE_AGE = re.compile(r"(median|mean|average) age|age (median|moyen)|(medel|m
 OF_THE_FILE = re.compile(
     r"(?i)download|export(ed|\b)|extract|updat|releas|publish|creat|generat|source|©"
 )
+#: A footnote that begins so gives the day of a count.
+REFERENCE_DAY = re.compile(r"\b(reference (day|date|time|period)|stichtag) (\w+ ){0,3}\w+")
 COHORTS = re.compile(r"\b(year of birth|birth year)\b")
 #: Words that limit a population, or the events in it, to some people.
 SOME_PEOPLE = re.compile(
