@@ -61,7 +61,7 @@ def require_like_people(grid: Grid, layout: Layout, table: pd.DataFrame) -> None
 
 def _titles(grid: Grid, layout: Layout) -> list[str]:
     """The lines above the headings."""
-    above = grid.lines(layout.first - 1)
+    above = grid.lines(max(layout.first - 1, 0))
     return [line for line in above if not known.OF_THE_FILE.search(line)]
 
 
