@@ -473,6 +473,13 @@ TEXTS = {
         ],
         "",
     ),
+    "oecd: an indicator in two units": (
+        "DP_LIVE.csv",
+        "LOCATION,INDICATOR,SUBJECT,MEASURE,FREQUENCY,TIME,Value\n"
+        "ALB,POP,WOMEN,MLN_PER,A,2001,1.5\nALB,POP,WOMEN,AGRWTH,A,2001,0.4",
+        ["ALB 2001 female population 1500000"],
+        "did not read the rows of AGRWTH",
+    ),
     "fred: a yearly series": (
         "CAPOP.csv",
         "observation_date,CAPOP\n2001-01-01,34479.5",

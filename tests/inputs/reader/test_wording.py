@@ -178,6 +178,7 @@ def test_a_bare_age_after_groups_is_an_open_group(cells):
     ("content", "expected"),
     [
         ("Year,Males 7 Population 31 Dec\n2001,52", ["2001 male 7 population 52"]),
+        ("year,indicator,tooltip\n2001,Life expectancy at birth,72", ["2001 e0 72"]),
         ("year,births\n2001,(p) 52", ["2001 births 52"]),
         ("year,age,AgeInterval,deaths\n2001,90,+,52", ["2001 90+ deaths 52"]),
         ("year,age,n,nmx\n2001,5-9,5,0.001", ["2001 5-9 death_rate 0.001"]),
@@ -205,3 +206,12 @@ def test_the_advice_on_many_columns_keeps_them_all(cells):
     with pytest.raises(pk.InputError, match="use --measure births"):
         cells(content)
     assert cells(content, measure="births") == ["Alby 2001 births 5", "Alby 2002 births 6"]
+
+
+def test_life_expectancy_by_the_files_name(cells):
+    assert cells("Year Female\n2001 72", "E0per.txt") == ["2001 female e0 72"]
+
+
+def test_a_label_does_not_make_a_column_of_rates_a_count(cells):
+    with pytest.raises(pk.InputError, match="what does 'Rate' hold"):
+        cells("year,indicator,Rate\n2001,Deaths,7")

@@ -7,7 +7,7 @@ from popkit.inputs.reader.grid import Grid
 from popkit.inputs.reader.layout import Layout
 from popkit.inputs.reader.options import Options
 from popkit.inputs.reader.spelling.dates import month_of
-from popkit.inputs.reader.spelling.meaning import Meaning
+from popkit.inputs.reader.spelling.meaning import LABEL_READERS, Meaning
 from popkit.inputs.reader.spelling.places import country_of
 from popkit.inputs.reader.spelling.vocabulary import SOME_PEOPLE
 from popkit.inputs.reader.spelling.words import listed, matches, plain
@@ -26,8 +26,12 @@ def take_values(grid: Grid, layout: Layout, columns: dict[int, Meaning], options
     if (asked or not layout.values) and not (
         across or foreign or monthly or layout.others or options.value_column
     ):
+        # A column of measures says what the only column of figures holds, if its heading does not.
+        labelled = LABEL_READERS["measure"] in layout.said.values()
+        labelled &= not any(meaning.measure or meaning.scale for meaning in ours.values())
+        labelled &= not re.search(r"\b(rates?|per)\b", plain(" ".join(names.values())))
         stated = bool(options.measure or layout.shared.measure)
-        if len(names) == 1 and (options.measure or country_of(*names.values())):
+        if len(names) == 1 and (options.measure or country_of(*names.values()) or labelled):
             layout.values = {i: Meaning(sex=ours[i].sex, scale=ours[i].scale) for i in names}
         elif (
             len(names) > 1

@@ -30,6 +30,7 @@ def shared_meaning(grid: Grid, stop: int) -> Meaning:
     below += [describe(day[0]) for day in REFERENCE_DAY.finditer(plain(" ".join(grid.footer())))]
     # Of a file's name only whole words count: f.csv is no sex, and part-000.csv no unit.
     stem = plain(grid.file.rpartition("/")[2].partition(".")[0])
+    stem = re.sub(r"\be 0( per)?\b", "life expectancy", stem)
     named = describe(" ".join(word for word in stem.split() if not _NOT_A_WORD.fullmatch(word)))
     if said and said[0].foreign:
         subject = said[0]

@@ -12,6 +12,7 @@ from popkit.inputs.reader.grid import Grid
 from popkit.inputs.reader.layout import Layout
 from popkit.inputs.reader.options import Options
 from popkit.inputs.reader.plain import plain_layout
+from popkit.inputs.reader.plain.titles import shared_meaning
 from popkit.inputs.reader.spelling.ages import ages_of
 from popkit.inputs.reader.spelling.dates import date_of
 from popkit.inputs.reader.spelling.meaning import FOREIGN, LABEL_READERS, Meaning, describe, role
@@ -84,6 +85,9 @@ def _whole(grid: Grid) -> Layout:
     dates = grid.sample(table.roles["year"], 1)
     # Without its number, only a table of people by place, sex and age is taken as population.
     other = table.others or re.search(r"\d{8}", number) or any("/" in date for date in dates)
+    named = shared_meaning(grid, 0)
+    if not shared and named.measure in ("births", "deaths") and not table.others:
+        shared = named
     table.shared = shared or (FOREIGN if other else Meaning())
     if any("/" in date for date in dates):
         note(f"{grid.label}: a year runs from July to June, and is given under its first part.")

@@ -37,7 +37,7 @@ ROLES = {
     "place": "place|country|country name|country or area|location|loc name|entity|geo|"
     "geopolitical entity|geography|geography name|geographic area|region|"
     "(major area )?region (subregion )?country or area|area|area name|ref area|reference area|"
-    rf"name|land|omrade|alue( \d+)?|pays|pais|country territory|({LOCAL_PLACES})( name)?",
+    rf"name|nazwa|land|omrade|alue( \d+)?|pays|pais|country territory|({LOCAL_PLACES})( name)?",
     "code": "code|country code|iso ?[23]? ?(alpha)? ?(code)?|loc id|location (code|id)|un code|"
     r"area code|geography code|cca ?[23]|codigo|codice|kod|lad? ?code ?\d*",
     "measure": "measure|indicator( name)?|series name|indic de|variable|contents|tabellinnehall|"
@@ -83,7 +83,7 @@ MEASURE_WORDS = {
     "migration": "net (number of )?migra(tion|nt)s?|^migration$",
     "exposure": "exposures?|person years|(average|mean) (annual )?population|"
     "medelfolkmangd|middelfolkemengde|durchschnittliche bevolkerung|keskivakiluku",
-    "population": r"population|pops?|popn|folkmangd\w*|folkemengde|befolkning(en)?|folketal\w*|"
+    "population": r"population|pops?|popn|erp|folkmangd\w*|folkemengde|befolkning(en)?|folketal\w*|"
     r"inhabitants|residents|invanare|innbyggere|indbyggere|(wohn)?bevolkerung(sstand)?|"
     "einwohner(zahl)?|habitant[es]s?|poblacion|populacao|popolazione|bevolking|inwoners|vaesto|"
     "vakiluku|mannfjoldi|rahvaarv|rahvastik|prebivalstvo|ludnosc|obyvatel",
@@ -116,7 +116,7 @@ FILLERS = re.compile(
     r"data|de|den|estimated?|estimates|for|historical|in|indhold|jahre?|latest|live|levande|lkm|"
     r"n|no|nr|num|number|obs|observation|observed|of|old|older|on|or|over|people|period|persone[nr]|"
     r"personas|persons?|plus|rates?|registered|resident|sex|sexes|size|specific|st|t|th|the|to|"
-    r"tot|totalt?|under|usual|v|values?|valeur|valor|variant|wert|years?|yr"
+    r"above|tot|totalt?|under|usual|v|values?|valeur|valor|variant|wartosc|wert|years?|yr"
 )
 #: Words that add nothing beside the name of a measure, though alone they may name a column.
 HARMLESS = re.compile(
