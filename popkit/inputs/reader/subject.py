@@ -83,8 +83,8 @@ def _odd_words(grid: Grid, layout: Layout, table: pd.DataFrame) -> str | None:
     if table["age"].nunique() > 5:
         return None
     titles = [line for line in _titles(grid, layout)[:1] if line not in _tiers(grid, layout)]
-    if strange := [title for title in titles if _is_strange(title)]:
-        return f"has the title {strange[0][:70]!r}"
+    if titles and _is_strange(titles[0]) and table["sex"].nunique() == 1:
+        return f"has the title {titles[0][:70]!r}"
     for i in set(layout.others) - set(layout.unread):
         label, *more = table[CLASS + layout.headings[i]].unique()
         if not more and _is_strange(label) and plain(label) not in layout.usual:

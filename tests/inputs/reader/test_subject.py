@@ -34,6 +34,7 @@ def test_a_doubt_is_named_and_the_users_measure_ends_it(cells, name, content, ca
         ("covid_all_cause.csv", "year,deaths\n2001,52", "deaths"),
         ("t.csv", "Births and infant deaths\nyear,births,infant deaths\n2001,52,1", "births"),
         ("t.csv", "Population by sex and Hispanic origin\nyear,total\n2001,52", "population"),
+        ("t.csv", "sep=;\nyear;value\n2001;52", "population"),
         ("t.csv", "Norway\nyear,value\n2001,52", "population"),
     ],
 )

@@ -171,7 +171,7 @@ PROBABILITIES = re.compile(r"\b(probabilit\w+|n?[qp]x|prob(death|surv))\b")
 AVERAGE_AGE = re.compile(r"(median|mean|average) age|age (median|moyen)|(medel|median)alder")
 #: A line with one of these is about the file, and is no title.
 OF_THE_FILE = re.compile(
-    r"(?i)download|export(ed|\b)|extract|updat|releas|publish|creat|generat|source|©"
+    r"(?i)download|export(ed|\b)|extract|updat|releas|publish|creat|generat|source|©|^sep ?=|^```"
 )
 #: A footnote that begins so gives the day of a count.
 REFERENCE_DAY = re.compile(r"\b(reference (day|date|time|period)|stichtag) (\w+ ){0,3}\w+")
