@@ -97,6 +97,8 @@ def _check_rates(rows: pd.DataFrame, measure: str, scale_given: bool) -> None:
     found = (
         f"{row['file']}, row {row['row']}: {measure} comes to {row['value']:g}, which cannot be."
     )
+    if not scale_given and low and not low < typical / 1000 < high:
+        raise InputError(f"{found} Choose other values with --value-column or --where.")
     if not scale_given:
         raise InputError(
             f"{found} Give the unit with --scale: 0.001 if it is per 1,000, or 0.00001 if per "
@@ -121,6 +123,13 @@ def _check_sizes(counts: pd.DataFrame, keys: list[str]) -> None:
         raise InputError(
             f"{row['file']}, row {row['row']}: {row['value']:,.0f} is more people than there are. "
             "If the file is in persons, say so with --scale 1."
+        )
+    events = counts[counts["measure"].isin(["births", "deaths"]) & counts["scale"].isna()]
+    if _rounded(events["value"], decimals=1):
+        row = events.loc[(events["value"] % 0.5).idxmax()]
+        note(
+            f"{row['file']}, row {row['row']}: {row['value']:g} {row['measure']} are not whole "
+            "persons. If they are in thousands, add --scale 1000."
         )
     people = rows_where(counts, counts["measure"] == "population")
     _refuse_hidden_thousands(people[people["scale"].isna()])

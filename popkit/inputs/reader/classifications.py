@@ -13,7 +13,7 @@ from popkit.inputs.reader.options import Options
 from popkit.inputs.reader.spelling.ages import is_age
 from popkit.inputs.reader.spelling.dates import date_of, month_of
 from popkit.inputs.reader.spelling.meaning import role
-from popkit.inputs.reader.spelling.vocabulary import MARITAL
+from popkit.inputs.reader.spelling.vocabulary import MARITAL, NOT_PARTS
 from popkit.inputs.reader.spelling.words import is_total, listed, plain
 from popkit.methods.cohorts.age_groups import COUNTS, cell_numbers, first_rows
 
@@ -158,6 +158,11 @@ def _added_up(table: pd.DataFrame, keys: list[str], name: str, further: list[str
             f"{label}: rates cannot be added over {heading}. Choose one with "
             f"{_where(heading, table[name].iloc[0])}."
         )
+    if NOT_PARTS.search(plain(heading)):
+        raise InputError(
+            f"{label}: the labels under {heading} overlap, so their sum would count some twice. "
+            f"Choose one with {_where(heading, table[name].iloc[0])}."
+        )
     stocks = several & table["measure"].isin(["population", "exposure"])
     if stocks.any() and _are_dates(table[name].unique()):
         raise InputError(
@@ -188,7 +193,8 @@ def _refuse_subtotals(table: pd.DataFrame, cells: np.ndarray, name: str) -> None
     figures[cells[near], codes[near]] = table["value"][near].fillna(0)
     telling = np.flatnonzero(np.count_nonzero(figures, axis=0)).tolist()
     for whole in telling:
-        if np.count_nonzero(figures[:, whole]) < 2 and figures[:, whole].sum() < 100:
+        few = np.count_nonzero(figures[:, whole]) < (2 if len(telling) <= 8 else 10)
+        if few and figures[:, whole].sum() < 100:
             continue  # 1 + 2 = 3 may be chance
         for parts in _likely_parts([i for i in telling if i != whole], whole):
             if np.allclose(figures[:, parts].sum(axis=1), figures[:, whole], rtol=2e-4, atol=0):
@@ -233,19 +239,22 @@ def _conflict(rows: pd.DataFrame) -> str:
         heading, labels = name.removeprefix(CLASS), rows[name].unique()
         remedy = f"They differ in {heading} ({listed(labels, 6)}). Choose one with "
         remedy += _where(heading, one[name])
-        are_parts = not (_are_dates(labels) or re.search("record|method", plain(heading)))
+        are_parts = not (_are_dates(labels) or NOT_PARTS.search(plain(heading)))
         if name.startswith(CLASS) and one["measure"] in COUNTS and are_parts:
             remedy += f", or add them up with {_where(heading, '*')}"
         if name.startswith(CLASS) and np.isnan(one["age"]) and all(map(is_age, labels)):
             remedy += f". If they are ages, use --age-column {heading!r}"
-        if name.startswith(CLASS) and not one["place"] and one["heading"] == other["heading"]:
+        if name.startswith(CLASS) and one["heading"] == other["heading"]:
             remedy += f". If they are places, use --place-column {heading!r}"
         remedy += "."
     elif one["heading"] != other["heading"]:
         choices = (f"--value-column {row['heading']!r}" for row in (one, other))
         remedy = f"Choose one with {' or '.join(choices)}."
     else:
-        remedy = "Remove or correct one of them."
+        remedy = (
+            "Remove or correct one of them, or name the column that tells them apart with "
+            "--place-column, --age-column, --sex-column or --year-column."
+        )
     return (
         f"{one['file']}, row {one['row']} and {second}: two values of {one['measure']} for "
         f"{one['year']}, {one['value']:.12g} and {other['value']:.12g}. {remedy}"

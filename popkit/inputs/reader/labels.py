@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -16,7 +16,7 @@ from popkit.inputs.reader.layout import Layout, doubt_about
 from popkit.inputs.reader.options import NothingToRead, Options
 from popkit.inputs.reader.spelling.ages import UNKNOWN, ages_of
 from popkit.inputs.reader.spelling.dates import date_of, dates_frame
-from popkit.inputs.reader.spelling.meaning import Meaning, role, sex_of
+from popkit.inputs.reader.spelling.meaning import Meaning, describe, role, sex_of
 from popkit.inputs.reader.spelling.vocabulary import PROBABILITIES
 from popkit.inputs.reader.spelling.words import is_total, listed, plain
 
@@ -70,7 +70,7 @@ def row_facts(
         facts[CLASS + layout.headings[i]] = _tidied(body[i])
     _mention_lone_labels(grid, layout, facts, options)
     said = [_said(grid, layout, body[i], options) for i in layout.said]
-    return [pd.DataFrame(facts, copy=False), *said]
+    return [pd.DataFrame(facts, copy=False), *said, *_chosen_labels(grid, layout, body, options)]
 
 
 def meanings_frame(meanings: Sequence[Meaning]) -> pd.DataFrame:
@@ -160,6 +160,23 @@ def _said(grid: Grid, layout: Layout, column: pd.Series, options: Options) -> pd
         if meaning.unknown and meaning.measure and not options.measure:
             note(f"{grid.label}: took {label!r} as {meaning.measure}.")
     return meanings_frame(meanings).iloc[codes]
+
+
+def _chosen_labels(
+    grid: Grid, layout: Layout, body: pd.DataFrame, options: Options
+) -> Iterator[pd.DataFrame]:
+    """A label that --where chose, such as "Males aged 0-4", gives a sex and ages if none has."""
+    stated = [layout.shared, *layout.values.values()]
+    sexed = "sex" in layout.roles or any(m.sex in ("female", "male") for m in stated)
+    aged = "age" in layout.roles or any(meaning.ages for meaning in stated)
+    for i in set(layout.others) & set(layout.columns(*options.where)):
+        label, *more = body[i].unique()
+        said = Meaning() if more or len(label.strip()) < 3 else describe(label.strip())
+        sex = None if sexed or said.sex == "total" else said.sex
+        ages = None if aged or not re.search("(?i)age|year", label) else said.ages
+        if sex or ages:
+            note(f"{grid.label}: took the {'sex' if sex else 'ages'} from the label {label!r}.")
+            yield meanings_frame([Meaning(sex=sex, ages=ages)]).iloc[[0] * len(body)]
 
 
 def _only_other_quantities(grid: Grid, heading: str, labels: list[str]) -> str:

@@ -106,3 +106,17 @@ def test_a_total_fertility_rate_by_age_is_its_parts(cells):
 def test_half_as_many_infants_suggest_ages_by_year_of_birth(cells, caplog):
     cells("year,age,exposure\n2001,0,270\n2001,1,520")
     assert "few are aged 0" in caplog.text
+
+
+def test_causes_that_overlap_are_not_added_up(cells):
+    content = "year,MCD - ICD Chapter,deaths\n2001,Neoplasms,52\n2001,Circulatory,70"
+    with pytest.raises(pk.InputError) as refusal:
+        cells(content)
+    assert "=*" not in str(refusal.value)
+    with pytest.raises(pk.InputError, match="would count some twice"):
+        cells(content, where={"MCD - ICD Chapter": "*"})
+
+
+def test_a_pointer_to_a_file_is_named_as_one(cells):
+    with pytest.raises(pk.InputError, match="only points to a file"):
+        cells("version https://git-lfs.github.com/spec/v1\noid sha256:4d7a\nsize 12345")

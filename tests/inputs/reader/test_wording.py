@@ -179,6 +179,17 @@ def test_a_bare_age_after_groups_is_an_open_group(cells):
     [
         ("Year,Males 7 Population 31 Dec\n2001,52", ["2001 male 7 population 52"]),
         ("year,indicator,tooltip\n2001,Life expectancy at birth,72", ["2001 e0 72"]),
+        ("year,Age 0,Age 1\n2001,52,53", ["2001 0 population 52", "2001 1 population 53"]),
+        (
+            "Year,Expectation of life at\n,Birth,Age 1,Age 65\n2001,69,68,12",
+            ["2001 e0 69", "2001 e65 12"],
+        ),
+        ("year,births,\n2001,52,From the yearbook", ["2001 births 52"]),
+        ("Year,Year2,population\n2001,2001,52", ["2001 population 52"]),
+        (
+            "Town,Year,Kind,Age group\nTown,Year,Kind,0-4\nAlby,2001,Total,52",
+            ["Alby 2001 0-4 population 52"],
+        ),
         ("year,births\n2001,(p) 52", ["2001 births 52"]),
         ("year,age,AgeInterval,deaths\n2001,90,+,52", ["2001 90+ deaths 52"]),
         ("year,age,n,nmx\n2001,5-9,5,0.001", ["2001 5-9 death_rate 0.001"]),
@@ -215,3 +226,19 @@ def test_life_expectancy_by_the_files_name(cells):
 def test_a_label_does_not_make_a_column_of_rates_a_count(cells):
     with pytest.raises(pk.InputError, match="what does 'Rate' hold"):
         cells("year,indicator,Rate\n2001,Deaths,7")
+
+
+def test_a_chosen_label_gives_its_sex_and_ages(cells):
+    content = "year,group,population\n2001,Male Malays 0 - 4 Years,52\n2001,Others,9"
+    found = cells(content, where={"group": "Male Malays 0 - 4 Years"})
+    assert found == ["2001 male 0-4 population 52"]
+
+
+def test_a_column_of_measurements_is_no_column_of_places(cells):
+    content = "year,State,Border\n2001,4574.9,391.9"
+    assert cells(content, value_column="Border", scale=1000) == ["2001 population 391900"]
+
+
+def test_births_that_are_not_whole_get_a_note(cells, caplog):
+    cells("year,births\n2001,6.8")
+    assert "6.8 births are not whole persons" in caplog.text

@@ -96,6 +96,8 @@ def _text_grids(label: str, name: str, opener: Opener, options: Options) -> Iter
         yield from json_stat_grids(label, name, text.whole())
     elif re.match(r"(?i)<(\?xml|!doctype|html|table|meta|head)", opening):
         raise NothingToRead(f"{label} is a web page or XML. Download it as CSV or xlsx.")
+    elif opening.startswith("version https://git-lfs"):
+        raise NothingToRead(f"{label} only points to a file in Git LFS. Download the file itself.")
     else:
         yield text_grid(label, name, text)
 

@@ -16,10 +16,8 @@ def column_meanings(grid: Grid, rows: range, places: bool) -> tuple[list[str], l
     spelt = sexes_spelt_out(cell for row in tiers for cell in row)
     if len(tiers) == 1:
         return tiers[0], [describe_values(spelt.get(cell, cell)) for cell in tiers[0]]
-    # The columns of labels are those before the first cell that does not name a role.
-    stub = min(
-        next((i for i, c in enumerate(row) if i and c and not role(c)), width) for row in tiers
-    )
+    columns = list(enumerate(map(set, zip(*tiers, strict=True))))[1:]
+    stub = next((i for i, cells in columns if not _heads_labels(cells)), width)
     headings = [next((row[i] for row in reversed(tiers) if row[i]), "") for i in range(stub)]
     meanings = [Meaning()] * width
     texts: list[list[str]] = [[] for _ in range(width)]
@@ -36,6 +34,8 @@ def column_meanings(grid: Grid, rows: range, places: bool) -> tuple[list[str], l
         for i, label in labels.items():
             if not classifies:
                 meaning = describe_values(spelt.get(label, label))
+                if meaning.measure and meanings[i].measure == "e0":  # "Birth" is then an age
+                    meaning = describe_values(f"{texts[i][-1]} {label}")
             elif of_places:
                 meaning = Meaning(place=label)
             else:
@@ -43,6 +43,11 @@ def column_meanings(grid: Grid, rows: range, places: bool) -> tuple[list[str], l
             meanings[i] = meaning.over(meanings[i])
             texts[i].append(label)
     return headings + [" ".join(parts) for parts in texts[stub:]], meanings
+
+
+def _heads_labels(cells: set[str]) -> bool:
+    """Whether a column's headings name roles, or are the same unknown words in every row."""
+    return all(map(role, cells - {""})) or (len(cells) == 1 and _is_unknown(*cells))
 
 
 def _is_unknown(label: str) -> bool:

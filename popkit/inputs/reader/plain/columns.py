@@ -74,8 +74,9 @@ def _take_by_heading(layout: Layout, i: int, cells: list[str], dated_headings: b
             part = "month"
         elif dated_headings and "year" not in layout.roles:  # it names their row, not its column
             part, layout.headings[i] = None, ""
-    if part == "place" and describe(layout.headings[i]).foreign and _mostly(cells, is_figure):
-        part = None  # Area (km²)
+    measured = describe(layout.headings[i]).foreign or any("." in c.strip(".0") for c in cells)
+    if part == "place" and measured and _mostly(cells, lambda c: is_figure(c) and c.count(".") < 2):
+        part = None  # Area (km²), or the figures for the State
     if part == "place" and set(map(sex_of, cells)) - {"total"} == {"female", "male"}:
         part = "sex"  # the places stand alone in their rows, over the sexes
     if cells and (marks := forecast_marks(layout.headings[i], cells)):
@@ -135,7 +136,8 @@ def _take_places(layout: Layout, cells: dict[int, list[str]], unheaded: bool) ->
         found = [max([layout.roles["place"], *named], key=sizes.__getitem__)]
         layout.codes.insert(0, layout.roles["place"])
     else:
-        blank = [i for i in layout.others if unheaded and not layout.headings[i]]
+        last = max((i for i in cells if any(map(is_figure, cells[i]))), default=0)  # remarks follow
+        blank = [i for i in layout.others if unheaded and not layout.headings[i] and i < last]
         found = [i for i in blank if not any(map(_is_no_place, cells[i]))] or layout.codes[:1]
     for column in found[:1]:
         layout.release(column)

@@ -48,7 +48,7 @@ def take_values(grid: Grid, layout: Layout, columns: dict[int, Meaning], options
     # A column with a few whole numbers may be the codes of a classification.
     coded = [i for i in layout.unread if len(cells[i]) < 20 and "".join(cells[i]).isdigit()]
     layout.others += [
-        i for i in layout.unread if i in coded or plain(names[i]) in ("cohort", "week")
+        i for i in layout.unread if i in coded or plain(names[i]) in ("cohort", "week", "day")
     ]
     layout.fill_down = across or any(meaning.ages for meaning in layout.values.values())
 

@@ -86,6 +86,8 @@ def _values(grid: Grid, table: Layout) -> dict[int, Meaning]:
         for i, heading in enumerate(table.headings)
         if (match := _BY_YEAR.fullmatch(heading))
     }
+    if any(table.headings[i].endswith("_CIV") for i in values):
+        note(f"{grid.label}: counts civilians only.")
     first = min(str(meaning.when) for meaning in values.values())
     if any(meaning.measure != "population" for meaning in values.values()):
         note(

@@ -99,7 +99,7 @@ def is_age(cell: str) -> bool:
 def ages_within(text: str) -> Ages | None:
     """The ages that a heading such as "Women aged 15-49" names."""
     text = re.sub(YEAR, "", text).replace("_", " ").strip()
-    if not re.search(r"\d", text):
+    if not re.search(r"\d", text) or re.fullmatch(r"(?i)years? ?\d+", text):
         return None
     if is_age(text):
         return ages_of(text)
@@ -111,6 +111,7 @@ def ages_within(text: str) -> Ages | None:
         rf"\bage[sd]?\s*:?\s*()({group}|\d{{1,3}})(?![\d.,]?\d)",
         rf"^{people}[, ]*()({group}|\d{{1,3}})(?: years?)?$",
         rf"^(?:total|{people}) ()(\d{{1,3}}(?: ?-(?: ?\d{{1,3}})?|\+)?) (?:population|deaths)\b",
+        rf"(?<![\d-])()({group}) years(?: old| of age)?$",
         rf"\b{people}[, (]+()(?!1 0|100 0)({group})",
     ):
         if found := re.search(pattern, text, re.IGNORECASE):

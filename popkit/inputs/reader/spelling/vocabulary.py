@@ -18,11 +18,12 @@ MEASURES = (
 LOCAL_PLACES = (
     "town|city|municipality|county|state|province|prefecture|canton|kanton|district|kommune?|"
     "kunta|lan|fylke|bundesland|gemeinde|gemeente|commune|municipios?|provincias?|local authority|"
-    r"lad? ?name ?\d*"
+    r"lad? ?name ?\d*|neighbou?rhood"
 )
 #: Headings of the columns that say what a row is about.
 ROLES = {
-    "year": "years?|yr|time|time period|period|date|observation date|ref date|calendar years?|"
+    "year": "years?|yr|time|time dim|"
+    "time period|period|date|observation date|ref date|calendar years?|"
     "(year|month) (of )?(death|registration|occurrence)|"
     "mid year|census year|years reference date|reference (date.*|period|year)|month|quarter|ar|"
     "aar|tid|manad|maned|kvartal|jahr|stichtag|datum|annee|ano|anno|periodo|periode|perioden|jaar|"
@@ -40,7 +41,8 @@ ROLES = {
     rf"name|nazwa|land|omrade|alue( \d+)?|pays|pais|country territory|({LOCAL_PLACES})( name)?",
     "code": "code|country code|iso ?[23]? ?(alpha)? ?(code)?|loc id|location (code|id)|un code|"
     r"area code|geography code|cca ?[23]|codigo|codice|kod|lad? ?code ?\d*",
-    "measure": "measure|indicator( name)?|series name|indic de|variable|contents|tabellinnehall|"
+    "measure": "measure|metric|"
+    "indicator( name)?|series name|indic de|variable|contents|tabellinnehall|"
     "statistikkvariabel|statistic label|information|tiedot|concept",
     "variant": "variant|scenario|projection|alternativ",
     "method": "estimate method",
@@ -57,12 +59,12 @@ ROLES = {
 SEXES = {
     "female": "females?|women|woman|girls|kvinnor|kvinner|kvinder|flickor|jenter|piger|frauen|frau|"
     "weiblich|femmes?|feminin|mujeres|mulheres|femmine|vrouwen|naiset|naised|konur|zenske|kobiety|"
-    "zeny|sievietes|tytot",
+    "zeny|sievietes|tytot|(sex )?fmle",
     "male": "males?|men|boys|menn|maend|pojkar|gutter|drenge|manner|mann|mannlich|hommes?|masculin|"
     "hombres|varones|homens|maschi|mannen|miehet|mehed|karlar|moski|mezczyzni|muzi|viriesi|"
-    "pojat",
+    "pojat|(sex )?mle",
     "total": "t|totalt?|both|both sexes|all|all sexes|(all )?persons|personer|people|begge kjonn|"
-    "bada konen|ambos sexos|ambos|btsx|sukupuolet yhteensa",
+    "bada konen|ambos sexos|ambos|(sex )?btsx|sukupuolet yhteensa",
 }
 #: These name a sex only when they stand alone: not in "Isle of Man".
 SHORT_SEXES = {"f": "female", "w": "female", "k": "female", "m": "male", "man": "male"}
@@ -72,8 +74,8 @@ MEASURE_WORDS = {
     "samle[td] fruktbarhetstall|(births|children) per woman",
     "fertility": r"asfr|fertility|frate|fruktsamhet\w*|fruktbarhet\w*|fertilitet\w*",
     "birth_rate": "birth rates?",
-    "e65": "e 65|le 65|life expectancy at (age )?65",
-    "e0": "e 0|l ex|lifee?xp|life exp|(average )?life expectancy|"
+    "e65": "e 65|le 65|(life expectancy|expectation of life) at (age )?65",
+    "e0": "e 0|l ex|lifee?xp|life exp|(average )?life expectancy|expectation of life|"
     "esperanza (de )?vida( (al )?nacer)?",
     "death_rate": "n?mx|n mx|death ?rates?|mortality( rates?)?|dodstal|dodsrater",
     "deaths": "deaths?|^died$|doda|dode|dodsfall|gestorbene|sterbefalle|todesfalle|deces|"
@@ -106,7 +108,8 @@ OTHER_QUANTITIES = re.compile(
     r"minus|km|sq|square|largest|"
     r"log|ln|rank\w*|cum|general fertility|healthy|"
     r"migration rate|imm|emi|[ie]m+igra\w+|under (5|five) (deaths|mortality)|"
-    r"expectancy at (age )?(?!65|0)\d+|(tfr|births) \d\d+$|gdp|income|prices?|sales|revenue|"
+    r"(expectancy|of life) at (age )?(?!65|0)\d+|"
+    r"(tfr|births) \d\d+$|gdp|income|prices?|sales|revenue|"
     r"exports|imports|(un)?employ\w+|labou?r force|working age|households|dwellings|marriages|"
     r"divorces|poverty|slums?|prison|refugees?|foreign|\w*(dichte|tathet|okning|tilvekst))\b"
 )
@@ -171,10 +174,13 @@ PROBABILITIES = re.compile(r"\b(probabilit\w+|n?[qp]x|prob(death|surv))\b")
 AVERAGE_AGE = re.compile(r"(median|mean|average) age|age (median|moyen)|(medel|median)alder")
 #: A line with one of these is about the file, and is no title.
 OF_THE_FILE = re.compile(
-    r"(?i)download|export(ed|\b)|extract|updat|releas|publish|creat|generat|source|©|^sep ?=|^```"
+    r"(?i)download|export(ed|\b)|extract|updat|releas|publish|creat|generat|source|©|"
+    r"^sep ?=|^```|^contents$"
 )
 #: A footnote that begins so gives the day of a count.
 REFERENCE_DAY = re.compile(r"\b(reference (day|date|time|period)|stichtag) (\w+ ){0,3}\w+")
+#: Classifications whose labels overlap, or are versions of one figure.
+NOT_PARTS = re.compile(r"\b(record|method|mcd|multiple cause|cause list|leading causes)\b")
 COHORTS = re.compile(r"\b(year of birth|birth year)\b")
 #: Words that limit a population, or the events in it, to some people.
 SOME_PEOPLE = re.compile(
