@@ -67,6 +67,7 @@ def check_together(table: pd.DataFrame) -> None:
             f"{file}, row {row}: {'few are' if value else 'nobody is'} aged 0, so the ages may be "
             "those reached by the year's end, and too high."
         )
+    _note_mothers_only(table)
     totals = table[table["age"].isna() & (table["value"] > 0) & (table["span"] == 1)]
     totals = totals.sort_values("year", kind="stable")
     people = totals["value"].where(totals["measure"] == "population").dropna()
@@ -83,6 +84,16 @@ def check_together(table: pd.DataFrame) -> None:
         row = totals[many].iloc[0]
         note(
             f"{row['file']}, row {row['row']}: more {row['measure']} than people. Check the units."
+        )
+
+
+def _note_mothers_only(table: pd.DataFrame) -> None:
+    people = (table["measure"] == "population").to_numpy()
+    ages, beside = table["age"][people], table["measure"].isin(["births", "fertility"]).any()
+    if beside and ages.min() >= 10 and ages.max() <= 55 and set(table["sex"][people]) == {"total"}:
+        note(
+            f"{table['file'][people].iloc[0]}: the population has only the ages of mothers, but is "
+            "taken as both sexes. If it is women, head it 'female population'."
         )
 
 
@@ -122,7 +133,7 @@ def _check_sizes(counts: pd.DataFrame, keys: list[str]) -> None:
         row = counts.loc[counts["value"].idxmax()]
         raise InputError(
             f"{row['file']}, row {row['row']}: {row['value']:,.0f} is more people than there are. "
-            "If the file is in persons, say so with --scale 1."
+            "If the file is in persons, say so with --scale 1; if in thousands, with --scale 1000."
         )
     events = counts[counts["measure"].isin(["births", "deaths"]) & counts["scale"].isna()]
     if _rounded(events["value"], decimals=1):

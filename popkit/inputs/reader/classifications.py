@@ -171,6 +171,8 @@ def _added_up(table: pd.DataFrame, keys: list[str], name: str, further: list[str
         )
     repeated = stocks & (several & ~stocks).any() & (not clashes(table, cells)[stocks].any())
     _refuse_subtotals(table[~repeated], cells[~repeated], name)
+    for other in set(further) - {name, *rest}:
+        _refuse_twin_breakdowns(table[~repeated], cells[~repeated], other)
     note(f"{label}: added up over {heading} ({listed(table[name].unique())}).")
     if repeated.any():
         note(f"{label}: the population is the same for each {heading}, so it is counted once.")
@@ -205,6 +207,18 @@ def _refuse_subtotals(table: pd.DataFrame, cells: np.ndarray, name: str) -> None
                     f"so adding up {heading} would count it twice. Take it alone with "
                     f"{_where(heading, labels[whole])}, or remove its rows."
                 )
+
+
+def _refuse_twin_breakdowns(table: pd.DataFrame, cells: np.ndarray, name: str) -> None:
+    """Where each label of `name` has the same sum, each holds everybody."""
+    sums = table["value"].groupby([cells, table[name].to_numpy()]).sum().unstack().dropna()
+    telling = sums.shape[1] > 1 and sums.to_numpy().sum() > 1000
+    if telling and np.allclose(sums.T, sums.mean(axis=1), rtol=2e-4):
+        heading = name.removeprefix(CLASS)
+        raise InputError(
+            f"{table['file'].iloc[0]}: the rows of each {heading} add up to the same, so their sum "
+            f"would count everybody again. Choose one with {_where(heading, sums.columns[0])}."
+        )
 
 
 def _likely_parts(others: list[int], whole: int) -> list[list[int]]:

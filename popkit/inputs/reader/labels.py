@@ -58,8 +58,7 @@ def row_facts(
         facts["sex"] = pd.Categorical(sexes).take(codes)
     if "age" in column:
         codes, ages = _read(grid, layout, column["age"], ages_of, "an age or an age group")
-        if not options.age_column:
-            _refuse_coded_groups(grid, layout.headings[layout.roles["age"]], column["age"])
+        _doubt_coded_groups(grid, layout.headings[layout.roles["age"]], column["age"], options)
         facts["age"], facts["width"] = np.array(ages, dtype="float32")[codes].T
         if "width" in column:
             codes, cells = pd.factorize(column["width"])
@@ -94,16 +93,20 @@ def _tidied(column: pd.Series) -> pd.Categorical:
     ).take(codes)
 
 
-def _refuse_coded_groups(grid: Grid, heading: str, column: pd.Series) -> None:
+def _doubt_coded_groups(grid: Grid, heading: str, column: pd.Series, options: Options) -> None:
+    """Ages that only count from 0 or 1 to about 20 may number the five-year groups."""
     cells = [cell.strip() for cell in column.unique() if ages_of(cell) and not is_total(cell)]
     numbers = sorted(int(cell) for cell in cells if cell.isdigit())
     counting = 2 < len(cells) == len(numbers) < 26 and numbers[0] < 2 and numbers[-2] < 25
-    if counting and re.search("gro?u?p|class|band", plain(heading)) and np.diff(numbers)[1] == 1:
+    if not (counting and np.diff(numbers)[1] == 1):
+        return
+    doubt = f"the numbers under {heading!r} may be codes of groups. If so, write each as a group"
+    if re.search("gro?u?p|class|band", plain(heading)) and not options.age_column:
         raise grid.fault(
-            column.index[0],
-            f"the numbers under {heading!r} look like the codes of groups. Write each as a group, "
-            f"such as 0-4. If they are single ages, say so with --age-column {heading!r}.",
+            column.index[0], f"{doubt}, such as 0-4. If not, use --age-column {heading!r}."
         )
+    if len(numbers) > 15:
+        note(f"{grid.label}: {doubt}.")
 
 
 def _month(cell: str, quarters: bool) -> int | None:

@@ -168,7 +168,8 @@ def _no_values(grid: Grid, layout: Layout, unread: list[str]) -> str:
     )
     advice = f"Name it, as in --value-column {unread[0]!r}, and add --measure NAME unless it is "
     advice += "population."
-    labels = [layout.headings[i] for i in layout.others if i not in layout.unread]
+    varied = sorted(layout.others, key=lambda i: -len(grid.sample(i, layout.first)))
+    labels = [layout.headings[i] for i in varied if i not in layout.unread]
     if labels and "place" not in layout.roles:
         advice += f" If the rows are of places, add --place-column {labels[0]!r}."
     return f"{grid.label}: {found} is headed as population, births, deaths or their rates. {advice}"

@@ -212,7 +212,7 @@ def _dated_rows(grid: Grid, layout: Layout, body: pd.DataFrame) -> Array:
         if role(text) != "year" and (row < last or re.match(r"\d[\w/.-]{3,}$|\d+$", text)):
             raise grid.fault(
                 row,
-                f"{text!r} is not a year or a date with a four-digit year. "
+                f"{text!r} is not a year or a date from 1500 to 2199. "
                 "Correct it, or name the right column with --year-column.",
             )
     if dropped := [text for text in rest[year][figures].str.strip().unique() if years_in(text)]:

@@ -480,6 +480,19 @@ TEXTS = {
         ["ALB 2001 female population 1500000"],
         "did not read the rows of AGRWTH",
     ),
+    "nomis: areas down, and years across": (
+        "nomis.csv",
+        "\nPopulation estimates\nONS Crown Copyright [from Nomis on 2 May 2021]\n"
+        "Age :,All Ages\n\nlocal authority: county,2019\n\nAlby,52\nBerg,7",
+        ["Alby 2019 population 52", "Berg 2019 population 7"],
+        "mid-year",
+    ),
+    "ons: the areas' yearly totals": (
+        "MYE4.csv",
+        "MYE4: Population estimates\nCode,Name,Mid-2020,Mid-2019\nE06000001,Alby,53,52",
+        ["Alby 2019 population 52", "Alby 2020 population 53"],
+        "mid-year",
+    ),
     "fred: a yearly series": (
         "CAPOP.csv",
         "observation_date,CAPOP\n2001-01-01,34479.5",

@@ -120,3 +120,19 @@ def test_causes_that_overlap_are_not_added_up(cells):
 def test_a_pointer_to_a_file_is_named_as_one(cells):
     with pytest.raises(pk.InputError, match="only points to a file"):
         cells("version https://git-lfs.github.com/spec/v1\noid sha256:4d7a\nsize 12345")
+
+
+def test_two_breakdowns_of_the_same_people_are_not_added_up(cells):
+    fine = [f"2001,Group {n},fine,{100 + n * n}" for n in range(10)]
+    rows = ["year,group,kind,population", "2001,A,coarse,1000", *fine, "2001,Z,coarse,285"]
+    with pytest.raises(pk.InputError, match="--where 'kind=coarse'"):
+        cells("\n".join(rows), where={"group": "*"})
+    assert cells("\n".join(rows), where={"group": "*", "kind": "coarse"}) == [
+        "2001 population 1285"
+    ]
+
+
+def test_a_population_at_the_ages_of_mothers_gets_a_note(cells, caplog):
+    cells("year,age,population,births\n2001,15-29,900,50\n2001,30-49,800,40")
+    assert "If it is women" in caplog.text
+    assert "2001 female 15-29 population 900" in cells("year,age,female population\n2001,15-29,900")

@@ -121,6 +121,7 @@ def by_age(*ages):
     [
         (["0-4", "5-Sep", "Oct-14", "15-999"], ["0-4", "5-9", "10-14", "15+"]),
         (["0-5", "5-10", "10-15", "15+"], ["0-4", "5-9", "10-14", "15+"]),
+        (["15 jaar of jonger", "Y16T94", "95 oder älter"], ["0-15", "16-94", "95+"]),
         (["0-1", "1-4", "5-9"], ["0", "1-4", "5-9"]),
         (["1", "1-4", "5-14"], ["0", "1-4", "5-14"]),
         (["0-15", "15-19", "16-64"], ["0-15", "15-19", "16-64"]),
@@ -190,6 +191,7 @@ def test_a_bare_age_after_groups_is_an_open_group(cells):
             "Town,Year,Kind,Age group\nTown,Year,Kind,0-4\nAlby,2001,Total,52",
             ["Alby 2001 0-4 population 52"],
         ),
+        (",Deaths in the town\nyear,place,age,total\n2001,Alby,7,52", ["Alby 2001 7 deaths 52"]),
         ("year,births\n2001,(p) 52", ["2001 births 52"]),
         ("year,age,AgeInterval,deaths\n2001,90,+,52", ["2001 90+ deaths 52"]),
         ("year,age,n,nmx\n2001,5-9,5,0.001", ["2001 5-9 death_rate 0.001"]),

@@ -1,8 +1,7 @@
 """What one or more rows of headings say of each column."""
 
 from popkit.inputs.reader.grid import Grid
-from popkit.inputs.reader.plain.headings import with_dates
-from popkit.inputs.reader.spelling.dates import month_of
+from popkit.inputs.reader.spelling.dates import month_of, with_dates
 from popkit.inputs.reader.spelling.marks import sexes_spelt_out
 from popkit.inputs.reader.spelling.meaning import Meaning, describe, describe_values, role
 from popkit.inputs.reader.spelling.words import is_total

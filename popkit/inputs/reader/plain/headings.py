@@ -5,7 +5,7 @@ from itertools import pairwise
 from popkit.inputs.reader.grid import Grid
 from popkit.inputs.reader.options import NothingToRead, Options
 from popkit.inputs.reader.spelling.ages import ages_of, is_age
-from popkit.inputs.reader.spelling.dates import date_of, serial_dates
+from popkit.inputs.reader.spelling.dates import date_of, with_dates
 from popkit.inputs.reader.spelling.meaning import describe, role
 from popkit.inputs.reader.spelling.numbers import bare_number, is_figure
 from popkit.inputs.reader.spelling.words import listed, plain
@@ -24,16 +24,6 @@ def heading_rows(grid: Grid, options: Options) -> range:
                 return _widened(grid, main)
             main = None
     return _above_the_years(grid) if main is None else _widened(grid, main)
-
-
-def with_dates(row: list[str]) -> list[str]:
-    """A row with Excel's day numbers as dates, if each is the first or last day of a half-year."""
-    days = serial_dates([cell for cell in row if bare_number(cell)])
-    if len(days) > 1 and all(
-        day[5:] in ("01-01", "06-30", "07-01", "12-31") for day in days.values()
-    ):
-        return [days.get(cell, cell) for cell in row]
-    return row
 
 
 def _names_columns(row: list[str], options: Options) -> bool:
@@ -84,7 +74,11 @@ def _fits(row: list[str], headings: list[str]) -> bool:
 def _widened(grid: Grid, main: int) -> range:
     """Rows next to the main one belong to it if they hold no figures and begin blank or named."""
     start, stop = main, main + 1
-    while start and _is_tier(grid.rows[start - 1], grid, above=True):
+    parts = enumerate(map(role, grid.rows[main]))
+    labels = max((i for i, part in parts if part in ("year", "age", "sex")), default=0)
+    while start and _is_tier(above := grid.rows[start - 1], grid, above=True):
+        if _filled(above) == 1 and any(above[1:labels]):  # a title that is set in from the edge
+            break
         start -= 1
     while stop < len(grid.rows) and _is_tier(grid.rows[stop], grid, above=False):
         stop += 1

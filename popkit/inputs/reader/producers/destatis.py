@@ -18,7 +18,7 @@ from popkit.inputs.reader.spelling.words import plain
 NAME = "Destatis GENESIS"
 _PLACES = "DINSG|DLAND|DLANDX|REGBEZ|KREISE|GEMEIN|GEO.*"
 _ROLES = {_PLACES: "place", "GES|GESCH1": "sex", "ALT.*": "age", "MONAT": "month"}
-_REGIONS = r"(?i)l.{1,2}nder|kreise|gemeinden|regierungsbezirke|regionale|districts"
+_REGIONS = r"(?i)l.{1,2}nder|kreise|gemeinde(n|ebene)|regierungsbezirke|regionale|districts"
 
 
 def recognises(grid: Grid) -> bool:
@@ -50,15 +50,9 @@ def _as_shown(grid: Grid, options: Options) -> Layout:
         return plain_layout(grid, options)
     stop = next(i for i in range(tiers[0], 32) if i not in tiers)
     titles = " ".join(grid.lines(tiers[0]))
-    table = plain_layout(
-        grid, options, range(tiers[0], stop), places=bool(re.search(_REGIONS, titles))
-    )
-    if (
-        table.unread
-        and "place" not in table.roles
-        and re.search(_REGIONS, titles)
-        and not tiers[1:]
-    ):
+    regional = bool(re.search(_REGIONS, titles))
+    table = plain_layout(grid, options, range(tiers[0], stop), places=regional)
+    if table.unread and "place" not in table.roles and regional and not tiers[1:]:
         table.values = {i: Meaning(place=table.headings[i]) for i in [*table.unread, *table.values]}
         table.others, table.unread = [i for i in table.others if i not in table.values], []
     for i, reader in list(table.said.items()):  # a projection's variants speak of births

@@ -21,7 +21,6 @@ from popkit.inputs.reader.spelling.meaning import (
 from popkit.inputs.reader.spelling.numbers import is_figure
 
 NAME = "the ONS's Nomis"
-_FIRST_KEY = 3  # under the title, the copyright and an empty row
 _TITLES = {
     "Population estimates": Meaning("population", date="middle"),
     "Population projections": Meaning("population", date="middle", projected=True),
@@ -29,21 +28,22 @@ _TITLES = {
 
 
 def recognises(grid: Grid) -> bool:
-    return any("[from Nomis on" in line for line in grid.lines(2))
+    return any("[from Nomis on" in line for line in grid.lines(3))
 
 
 def layout(grid: Grid, options: Options) -> Layout:
-    gap = next((i for i, row in enumerate(grid.rows) if i >= _FIRST_KEY and not any(row)), 0)
+    first = next((i for i, row in enumerate(grid.rows) if any(row[1:])), 0)
+    gap = next((i for i, row in enumerate(grid.rows) if i > first and not any(row)), 0)
     top = next((i for i, row in enumerate(grid.rows) if i > gap > 0 and any(row[1:])), None)
     if top is None:
         raise NothingToRead(f"{grid.label} has headings but no rows of data.")
     across = grid.rows[top]
-    keys = [_key(row[0]) for row in grid.rows[_FIRST_KEY:gap]]
+    keys = [_key(row[0]) for row in grid.rows[first:gap]]
     table = Layout([*across, *keys], first=0, level="region", decimal=".")
-    table.shared = next((m for t, m in _TITLES.items() if grid.lines(2)[0].startswith(t)), FOREIGN)
+    table.shared = next((m for t, m in _TITLES.items() if grid.lines(3)[0].startswith(t)), FOREIGN)
     table.prepare = partial(_with_keys, grid.label, across, keys)
     for i in (0, *range(len(across), len(table.headings))):
-        part = role(table.headings[i])
+        part = "place" if role(table.headings[i]) == "code" else role(table.headings[i])
         if part in ("year", "place", "age", "sex") and part not in table.roles:
             table.roles[part] = i
         elif part in ("measure", "unit"):

@@ -27,13 +27,14 @@ def layout(grid: Grid, options: Options) -> Layout:
     if _is_series(grid):
         return _series(grid)
     if (top := _detailed_row(grid)) is None:
+        top = grid.find("Code", "Name")
         # The other sheets repeat these figures rounded, or hold densities and median ages.
-        if _sheet_number(grid) != "2" and not options.sheet:
+        by_area_and_year = _sheet_number(grid) == "4" and top is not None
+        if not (_sheet_number(grid) == "2" or by_area_and_year or options.sheet):
             raise NothingToRead(
                 f"{grid.label} is not the estimates by age, MYE2. For it, use --sheet "
                 f"{grid.sheet!r}."
             )
-        top = grid.find("Code", "Name")
     table = plain_layout(grid, options, None if top is None else range(top, top + 1))
     table.level, table.fill_down = "region", False
     if _detailed_row(grid) is not None:

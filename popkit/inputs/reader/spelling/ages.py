@@ -30,7 +30,7 @@ _AS_DATES = {
     for spelling in spellings.split()
 }
 _AND_OVER = (
-    "ge|w|(and |or |u |og |och |eller |und |et |ou |o |e |en |of |i )?"
+    "ge|w|(and |or |u |og |och |eller |und |oder |et |ou |o |e |en |of |i )?"
     "(over|older|above|more|plus|eldre|eldri|aldre|mer|derover|mehr|alter|mas|mais|piu|oltre|"
     "ouder|wiecej)"
 )
@@ -78,11 +78,23 @@ def _ages_of(label: str) -> Ages | None:
     if len(numbers) == 2:
         if rest in ("to under", "bis unter", "tot") and first < last:
             return first, last - first
-        joined = rest in ("", "to", "til", "till", "bis", "a") and first <= last
+        joined = rest in ("", "t", "to", "til", "till", "bis", "a") and first <= last
         return (first, last - first + 1) if joined else None
-    if rest in ("lt", "under", "less than", "below", "unter", "menos", "menores", "moins"):
+    if rest in (
+        "lt",
+        "under",
+        "less than",
+        "below",
+        "unter",
+        "menos",
+        "menores",
+        "jonger dan",
+        "moins",
+    ):
         return (0, first) if first else None
-    if re.fullmatch("le|(and|or) (under|less|younger)|eller yngre|und junger", rest):
+    if re.fullmatch(
+        "le|(and|or) (under|less|younger)|eller yngre|(und|oder) junger|of jonger", rest
+    ):
         return 0, first + 1
     if re.fullmatch(_AND_OVER, rest):
         return first, math.inf
@@ -107,7 +119,7 @@ def ages_within(text: str) -> Ages | None:
     group = rf"\d{{1,3}}(?:\s*(?:-|–|to| )\s*\d{{1,3}}\b|{onwards})"
     people = "(?:males?|females?|men|women|persons|pop(?:ulation)?|deaths)"
     for pattern in (
-        r"\b(under)(?: the)?(?: age)?(?: of)? (\d{1,3})\b",
+        r"\b(under|unter|jonger dan)(?: the)?(?: age)?(?: of)? (\d{1,3})\b",
         rf"\bage[sd]?\s*:?\s*()({group}|\d{{1,3}})(?![\d.,]?\d)",
         rf"^{people}[, ]*()({group}|\d{{1,3}})(?: years?)?$",
         rf"^(?:total|{people}) ()(\d{{1,3}}(?: ?-(?: ?\d{{1,3}})?|\+)?) (?:population|deaths)\b",

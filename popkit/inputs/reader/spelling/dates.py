@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from popkit.inputs.reader.spelling.numbers import bare_number
 from popkit.inputs.reader.spelling.words import YEAR_DIGITS, plain, years_in
 
 _MONTHS = [
@@ -88,6 +89,16 @@ def serial_dates(cells: Sequence[str]) -> dict[str, str]:
     if len(days) < len(numbers) or not all(10_000 <= day < 73_051 for day in days.values()):
         return {}
     return {cell: str(_EXCELS_DAY_ZERO + datetime.timedelta(day)) for cell, day in days.items()}
+
+
+def with_dates(row: list[str]) -> list[str]:
+    """A row with Excel's day numbers as dates, if each is the first or last day of a half-year."""
+    days = serial_dates([cell for cell in row if bare_number(cell)])
+    if len(days) > 1 and all(
+        day[5:] in ("01-01", "06-30", "07-01", "12-31") for day in days.values()
+    ):
+        return [days.get(cell, cell) for cell in row]
+    return row
 
 
 def dates_frame(dates: Sequence[Date]) -> pd.DataFrame:

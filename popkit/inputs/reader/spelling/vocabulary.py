@@ -17,7 +17,7 @@ MEASURES = (
 #: Headings of places that lie within a country.
 LOCAL_PLACES = (
     "town|city|municipality|county|state|province|prefecture|canton|kanton|district|kommune?|"
-    "kunta|lan|fylke|bundesland|gemeinde|gemeente|commune|municipios?|provincias?|local authority|"
+    "kunta|lan|fylke|bundesland|gemeinde|gemeente|commune|municipios?|provincias?|"
     r"lad? ?name ?\d*|neighbou?rhood"
 )
 #: Headings of the columns that say what a row is about.
@@ -40,7 +40,7 @@ ROLES = {
     "(major area )?region (subregion )?country or area|area|area name|ref area|reference area|"
     rf"name|nazwa|land|omrade|alue( \d+)?|pays|pais|country territory|({LOCAL_PLACES})( name)?",
     "code": "code|country code|iso ?[23]? ?(alpha)? ?(code)?|loc id|location (code|id)|un code|"
-    r"area code|geography code|cca ?[23]|codigo|codice|kod|lad? ?code ?\d*",
+    r"area code|geography code|local authority|cca ?[23]|codigo|codice|kod|lad? ?code ?\d*",
     "measure": "measure|metric|"
     "indicator( name)?|series name|indic de|variable|contents|tabellinnehall|"
     "statistikkvariabel|statistic label|information|tiedot|concept",
@@ -64,7 +64,8 @@ SEXES = {
     "hombres|varones|homens|maschi|mannen|miehet|mehed|karlar|moski|mezczyzni|muzi|viriesi|"
     "pojat|(sex )?mle",
     "total": "t|totalt?|both|both sexes|all|all sexes|(all )?persons|personer|people|begge kjonn|"
-    "bada konen|ambos sexos|ambos|(sex )?btsx|sukupuolet yhteensa",
+    "bada konen|ambos sexos|ambos|(sex )?btsx|sukupuolet yhteensa|"
+    "mehed ja naised",
 }
 #: These name a sex only when they stand alone: not in "Isle of Man".
 SHORT_SEXES = {"f": "female", "w": "female", "k": "female", "m": "male", "man": "male"}
@@ -126,7 +127,7 @@ HARMLESS = re.compile(
     rf"{LOCAL_PLACES}|country|national|region|area|world|global|s|est|proj|end|sum|yearly|actual|"
     "recorded|reported|official|general|facto|jure|usually|permanente?|standige|residentes?|"
     "estimad[ao]|nombre|numero|vivantes|vivos|levend|lebend|al|au|am|op|la|le|du|des|der|el|pr|"
-    "anz|risk|un|january|june|july|december"
+    "anz|risk|statistik|un|january|june|july|december"
 )
 #: Units that leave a value as it is.
 PLAIN_UNITS = re.compile(
