@@ -33,7 +33,8 @@ def _widen_bare_ages(label: str, table: pd.DataFrame, starts: np.ndarray) -> Non
     """0, 5, 10 and so on stand for groups."""
     if len(starts) <= 3 or not np.isin(np.diff(starts)[2:], (5, 10)).all():
         return
-    if not table["width"][table["age"] < starts[-1]].eq(1).all():
+    labelled_open = table["width"] == math.inf  # 80+ in some years, beside 80, 85 and so on
+    if not table["width"][(table["age"] < starts[-1]) & ~labelled_open].eq(1).all():
         return
     if 2 <= starts[0] <= 4 or np.isin(starts[2:] % 5, (2, 4)).all():
         raise InputError(
@@ -42,7 +43,8 @@ def _widen_bare_ages(label: str, table: pd.DataFrame, starts: np.ndarray) -> Non
         )
     note(f"{label}: each age is taken as the first of a group.")
     widths = np.append(np.diff(starts), math.inf if starts[-1] >= 60 else 5)
-    table["width"] = table["age"].map(dict(zip(starts, widths, strict=True)))
+    widened = table["age"].map(dict(zip(starts, widths, strict=True)))
+    table["width"] = widened.mask(labelled_open, math.inf)
 
 
 def _with_open_groups_placed(table: pd.DataFrame) -> pd.DataFrame:

@@ -54,6 +54,21 @@ def check_table(table: pd.DataFrame, keys: list[str], *, scale_given: bool) -> N
             _compare(counts, wholes, sums, terms, "the age groups", strict=False)
 
 
+def check_territory(table: pd.DataFrame) -> None:
+    """1959- is the count before a change of territory. Without 1959+, it may open a period."""
+    before = table["change"] == "-"
+    if not before.any():
+        return
+    years = table["year"][before].unique()
+    if before.all() or len(set(years) - set(table["year"][~before])) > 1:
+        raise InputError(
+            f"{table['file'][before].iloc[0]}, row {table['row'][before].iloc[0]}: '{years[0]}-' "
+            f"is not a year. Write a year as {years[0]}, or a period as {years[0]}-{years[0] + 4}."
+        )
+    listed = ", ".join(map(str, years))
+    note(f"The territory changed in {listed}; the population given is that of the new one.")
+
+
 def check_together(table: pd.DataFrame) -> None:
     """Note a population with no infants, a total that leaps, and more events than people."""
     young = table[(table["age"] < 2) & (table["width"] == 1)]
@@ -143,9 +158,11 @@ def _check_sizes(counts: pd.DataFrame, keys: list[str]) -> None:
             "persons. If they are in thousands, add --scale 1000."
         )
     people = rows_where(counts, counts["measure"] == "population")
-    _refuse_hidden_thousands(people[people["scale"].isna()])
     given = people["value"] / people["scale"].fillna(1)
-    if people.empty or given.median() > _LARGE or not (given % 1 > 0).any():
+    if not (given % 1 > 0).any():
+        return
+    if given.median() > _LARGE:
+        _refuse_hidden_units(people[people["scale"].isna()])
         return
     row = people.loc[(given % 1).idxmax()]
     found = f"{row['file']}, row {row['row']}: a population of {row['value']:g}"
@@ -159,29 +176,47 @@ def _check_sizes(counts: pd.DataFrame, keys: list[str]) -> None:
             f"{found} is a share or a rate, or is in another unit. Say what it is with --measure "
             "NAME, or give its unit with --scale, such as --scale 1000000 for millions."
         )
+    _refuse_hidden_units(people[people["scale"].isna()])
     # An estimate that is split by age has decimals too, but more of them than a figure for print.
-    if people["scale"].isna().all() and (given.max() <= 1000 or _rounded(given, decimals=1)):
-        note(f"{found} is not whole persons. If it is in thousands, add --scale 1000.")
+    printed = given.median() < _LARGE and _rounded(given, decimals=1)
+    if people["scale"].isna().all() and (given.max() <= 1000 or printed):
+        note(
+            f"{found} is not whole persons. If it is in thousands, add --scale 1000; if in "
+            "millions, --scale 1000000."
+        )
 
 
-def _rounded(values: pd.Series, decimals: int) -> bool:
+def _rounded(values: pd.Series, decimals: int, within: float = 1e-6) -> bool:
     """Whether values have only so many decimals, and are not just means of two counts."""
     known = values.dropna()
-    return np.allclose(known, known.round(decimals), rtol=0, atol=1e-6) and (known % 0.5 > 0).any()
+    return (
+        np.allclose(known, known.round(decimals), rtol=0, atol=within) and (known % 0.5 > 0).any()
+    )
 
 
-def _refuse_hidden_thousands(people: pd.DataFrame) -> None:
-    """Three decimals, no more and no fewer, are persons written in thousands.
+def _refuse_hidden_units(people: pd.DataFrame) -> None:
+    """Populations that are rounded to a fraction were written in thousands or millions.
 
-    The mean of two such counts may end in half a person, and so have a fourth decimal of 5.
+    Three decimals are exact thousands, and the mean of two such counts may have a fourth of 5. One
+    decimal is rounded for print. Two are also the way of estimates by age, so only totals count.
     """
-    halves = people["value"].to_numpy() * 2000
-    whole = halves.round()
-    if len(people) > 4 and np.abs(halves - whole).max() < 2e-3 and (whole % 20 > 0).mean() > 0.6:
-        row = people.iloc[np.argmax(whole % 20 > 0)]
+    values = people["value"]
+    if len(values) < 5:
+        return
+    small = values.median() < _LARGE and (values % 0.5 > 0).mean() > 0.6
+    totals = people["age"].isna().all()
+    halves = values.to_numpy() * 2000
+    exact = np.abs(halves - halves.round()).max() < 2e-3 and (halves.round() % 20 > 0).mean() > 0.6
+    printed = small and _rounded(values, decimals=2 if totals else 1)
+    millions = (
+        small and totals and values.max() < 2000 and _rounded(values, decimals=6, within=1e-9)
+    )
+    if exact or printed or millions:
+        row = people.loc[(values % 0.5).idxmax()]
         raise InputError(
-            f"{row['file']}, row {row['row']}: populations such as {row['value']:.3f} look like "
-            "thousands, but no unit is stated. Give it: --scale 1000, or --scale 1 for persons."
+            f"{row['file']}, row {row['row']}: populations such as {row['value']:.10g} look like "
+            "thousands or millions, but no unit is stated. Give it: --scale 1000, --scale 1000000, "
+            "or --scale 1 to take them as they are."
         )
 
 

@@ -29,7 +29,9 @@ def one_per_cell(
     table = _namesakes_apart(table, keys, further)
     for name in further:
         adding = plain(name.removeprefix(CLASS)) in summed
-        if _count(table, [*keys, name]) > _count(table, keys):
+        if _count(table, [*keys, name]) > _count(table, keys) and not _describes_places(
+            table, name
+        ):
             table = _total_of(table, keys, name, usual, further, keep_others=adding)
     for name in further:
         adding = plain(name.removeprefix(CLASS)) in summed or _is_marital(table[name])
@@ -71,8 +73,11 @@ def _is_marital(labels: pd.Series) -> bool:
 
 def _namesakes_apart(table: pd.DataFrame, keys: list[str], further: list[str]) -> pd.DataFrame:
     """Places with one name and different figures get their code or their region after the name."""
-    regions = [name for name in further if _is_where_places_lie(table, name)]
-    keys = [*keys, "variant", "source", *(name for name in further if name not in regions)]
+    describing = [name for name in further if _describes_places(table, name)]
+    regions = [name for name in describing if table["place"].nunique() >= 5 * table[name].nunique()]
+    regions.sort(key=lambda name: all(map(str.isdigit, table[name].unique())))  # names before codes
+    apart = [name for name in further if name not in (describing if regions else [])]
+    keys = [*keys, "variant", "source", *apart]
     for column in [*(["code"] if "code" in table else []), *regions]:
         if _count(table, ["place", column]) == _count(table, ["place"]):
             continue
@@ -88,11 +93,12 @@ def _namesakes_apart(table: pd.DataFrame, keys: list[str], further: list[str]) -
     return table
 
 
-def _is_where_places_lie(table: pd.DataFrame, name: str) -> bool:
+def _describes_places(table: pd.DataFrame, name: str) -> bool:
     """Whether nearly every place has one label only, so that the labels do not break it down."""
-    labels = table[name].groupby(table["place"], observed=True).nunique()
-    has_total = any(map(is_total, table[name].unique()))
-    return len(labels) >= 5 * table[name].nunique() and (labels == 1).mean() > 0.8 and not has_total
+    labels = table[name].mask(table[name] == "").groupby(table["place"], observed=True).nunique()
+    totals = table[name].isin(list(filter(is_total, table[name].unique())))
+    has_total = (labels[table["place"][totals].unique()] > 1).any()
+    return (labels == 1).mean() > 0.8 and not has_total
 
 
 def _rest(table: pd.DataFrame, keys: list[str], name: str, further: list[str]) -> list[str]:

@@ -5,15 +5,22 @@ from functools import cache
 import pandas as pd
 
 from popkit.errors import InputError, note
-from popkit.inputs.reader.spelling.places import country_at, level_of
+from popkit.inputs.reader.spelling.places import country_at, country_of, is_known_place, level_of
+from popkit.inputs.reader.spelling.words import plain
 from popkit.locations import data_folder
 from popkit.methods.cohorts.age_groups import age_groups, overlap
 
-_UNITS = {1000: "thousands", 1_000_000: "millions"}
+_UNITS = {1000: "thousands", 10_000: "tens of thousands", 1_000_000: "millions"}
 
 
-def check_countries(table: pd.DataFrame, level: str) -> None:
-    """Refuse figures that are a thousandth or a millionth of the known ones; note other gaps."""
+def check_countries(table: pd.DataFrame, level: str, titles: list[str]) -> None:
+    """Refuse figures that are a thousandth or a millionth of the known ones; note other gaps.
+
+    A table that names no place may be of the country in its titles, but also of a part of it.
+    """
+    titled = list(table["place"].unique()) == [""] and _country_in(titles)
+    if titled:
+        table = table.assign(place=table["place"].cat.rename_categories({"": titled}))
     pairs = beside_known_totals(table, level)
     ratios = pairs["known"] / pairs["value"]
     if pairs.empty or ratios.between(1 / 3, 3).mean() >= 0.5:
@@ -29,7 +36,18 @@ def check_countries(table: pd.DataFrame, level: str) -> None:
             raise InputError(
                 f"{found} If the file is in {name}, add --scale {unit}; if in persons, --scale 1."
             )
-    note(f"{found} Check its unit, and whom it counts.")
+    if not titled:
+        note(f"{found} Check its unit, and whom it counts.")
+
+
+def _country_in(titles: list[str]) -> str | None:
+    """The longest name of a country in the first title that has one."""
+    for words in (plain(title.rpartition("/")[2]).split()[:30] for title in titles):
+        runs = (words[i : i + n] for n in (3, 2, 1) for i in range(len(words) - n + 1))
+        for name in map(" ".join, runs):
+            if is_known_place(name) and country_of(name):
+                return name.title() if len(name) > 3 else name.upper()
+    return None
 
 
 def beside_known_totals(table: pd.DataFrame, level: str) -> pd.DataFrame:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from popkit.errors import InputError, note, require_choice, require_number
 from popkit.inputs.reader import plain
-from popkit.inputs.reader.checks import check_table, check_together
+from popkit.inputs.reader.checks import check_table, check_territory, check_together
 from popkit.inputs.reader.classifications import one_per_cell
 from popkit.inputs.reader.containers import grids, is_data_file
 from popkit.inputs.reader.countries import check_countries
@@ -79,9 +79,7 @@ def _read(paths: Paths, options: Options, *, forecasts: bool) -> pd.DataFrame:
     table = joined(readings, keys, options.place)
     if table["value"].isna().all():
         raise InputError(f"{table['file'].iloc[0]}: every value is missing.")
-    if (changed := table["year"][table["change"] == "-"]).size:
-        years = ", ".join(map(str, changed.unique()))
-        note(f"The territory changed in {years}; the population given is that of the new one.")
+    check_territory(table)
     if not forecasts:
         check_together(table)
     note(summary(table, [reading.producer for reading in readings]))
@@ -149,7 +147,7 @@ def _table(
     # An archive's unit need only be that of its observations, which are checked.
     check_table(table, [*keys, "date"], scale_given=forecasts or options.scale is not None)
     if not forecasts and options.scale is None:
-        check_countries(table, layout.level)
+        check_countries(table, layout.level, [*grid.lines(layout.first)[:1], grid.file])
     return table[[*keys, "value", *_ORIGIN, "scale", "month"]].reset_index(drop=True), names
 
 

@@ -46,6 +46,10 @@ def row_facts(
         )
         facts["month"] = np.array(months, dtype="int16")[codes]
         facts["day"] = (facts["month"] > 0).astype("int8")
+        if layout.day in body:
+            days = pd.to_numeric(body[layout.day].str.strip(), errors="coerce")
+            if days.isin(range(1, 32)).all():
+                facts["day"] *= days.to_numpy(dtype="int8")
     if "jump_off" in column:
         codes, dates = _read(grid, layout, column["jump_off"], date_of, "a year")
         facts["jump_off"] = np.array([date.year for date in dates])[codes]

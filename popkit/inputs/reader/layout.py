@@ -24,6 +24,8 @@ class Layout:
     #: The columns of values, and what holds for each. It completes what `shared` says of all.
     values: dict[int, Meaning] = field(default_factory=dict)
     shared: Meaning = field(default_factory=Meaning)
+    #: The first heading, if it is the table's title and does not head its column.
+    corner: str = ""
     #: The column of the year, month, place, age, width, sex, variant, source or jump_off.
     roles: dict[str, int] = field(default_factory=dict)
     #: Columns whose cells name a measure or a unit, or mark a projection, and how to read them.
@@ -47,6 +49,11 @@ class Layout:
     last_observed: int | None = None
     #: What kind of places these are; see `spelling.places`.
     level: str = ""
+
+    @property
+    def day(self) -> int | None:
+        """The column of days, if there is one of months."""
+        return self.find("day", "day of month", "date of month") if "month" in self.roles else None
 
     def find(self, *names: str) -> int | None:
         """The column with the first of these headings that there is."""
@@ -114,7 +121,7 @@ def choose_values(grid: Grid, layout: Layout, options: Options) -> None:
             f"--value-column {layout.headings[january[0]]!r}."
         )
         layout.values = {i: meaning for i, meaning in layout.values.items() if i not in january}
-    unread = list(dict.fromkeys(layout.headings[i] for i in layout.unread))
+    unread = list(dict.fromkeys(layout.headings[i] for i in layout.unread if i != layout.day))
     if not layout.values:
         _refuse_lost_headings(grid, layout, len(layout.headings) - 1)
         raise NothingToRead(_no_values(grid, layout, unread))
@@ -145,7 +152,8 @@ def _refuse_lost_headings(grid: Grid, layout: Layout, column: int) -> None:
     if above := [repr(cell) for row in rows for cell in row[column:][:1] if cell]:
         raise NothingToRead(
             f"{grid.label}: the cells over column {column + 1} ({listed(above)}) were not "
-            "understood as its headings. Give every column a heading, such as 'place' or 'year'."
+            "understood as its headings. Give every column a heading, such as 'place' or 'year', "
+            "or name the column of years with --year-column."
         )
 
 

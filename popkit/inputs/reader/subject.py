@@ -15,7 +15,7 @@ from popkit.inputs.reader.layout import Layout
 from popkit.inputs.reader.options import NothingToRead
 from popkit.inputs.reader.spelling import vocabulary as known
 from popkit.inputs.reader.spelling.meaning import BY, describe
-from popkit.inputs.reader.spelling.places import is_known_place
+from popkit.inputs.reader.spelling.places import COUNTRIES, is_known_place
 from popkit.inputs.reader.spelling.words import is_total, listed, plain
 
 
@@ -23,7 +23,8 @@ def refuse_other_subject(grid: Grid, layout: Layout) -> None:
     """For values that only a title or a name describes."""
     if layout.shared.foreign:
         titles = _titles(grid, layout)
-        title = next((t for t in titles if describe(t).foreign), [*titles, grid.file][0])
+        title = next((t for t in titles if describe(t).foreign), layout.corner)
+        title = title or [*titles, grid.file][0]
         raise NothingToRead(
             f"{grid.label}: by its title or name, {title[:70]!r}, it may hold something other "
             "than population, births, deaths or their rates. If it is one of these, say which "
@@ -37,6 +38,7 @@ def refuse_subgroup(grid: Grid, layout: Layout, table: pd.DataFrame) -> None:
     labels = [text for name in table if name.startswith(CLASS) for text in table[name].unique()]
     # A word that is also in a heading or a label belongs to those values alone.
     within = plain(" ".join(map(str, [*layout.headings, *labels])))
+    _refuse_origins(grid, layout, table)
     for name in [*_titles(grid, layout)[:2], grid.sheet, grid.file.rpartition("/")[2]]:
         subject = re.split(BY, plain(name))[0]
         for measure in sorted(measures):
@@ -59,10 +61,23 @@ def require_like_people(grid: Grid, layout: Layout, table: pd.DataFrame) -> None
     note(f"{grid.label}: does not say what it counts; taken as population (see --measure).")
 
 
+def _refuse_origins(grid: Grid, layout: Layout, table: pd.DataFrame) -> None:
+    """Under the title "Population by country of birth", China is not where the people live."""
+    title = next((t for t in _titles(grid, layout)[:5] if known.ORIGINS.search(plain(t))), None)
+    if not title or any(known.ORIGINS.search(plain(heading)) for heading in layout.headings):
+        return
+    pairs = beside_known_totals(table, COUNTRIES)
+    if pairs["place"].nunique() > 2 and (pairs["value"] / pairs["known"]).median() < 0.5:
+        raise NothingToRead(
+            f"{grid.label}: by the title {title[:70]!r}, its countries are where people come from, "
+            "and not where they live. To read them as places, add --measure population."
+        )
+
+
 def _titles(grid: Grid, layout: Layout) -> list[str]:
     """The lines above the headings."""
-    above = grid.lines(max(layout.first - 1, 0))
-    return [line for line in above if not known.OF_THE_FILE.search(line)]
+    above = [*grid.lines(max(layout.first - 1, 0)), layout.corner]
+    return [line for line in above if line and not known.OF_THE_FILE.search(line)]
 
 
 def _limit(subject: str, measure: str, layout: Layout) -> str | None:
@@ -82,6 +97,8 @@ def _odd_words(grid: Grid, layout: Layout, table: pd.DataFrame) -> str | None:
         return "has the columns of a life table"
     if table["age"].nunique() > 5:
         return None
+    if {"boys", "girls"} <= set(map(plain, layout.headings)):
+        return "boys and girls are not everybody"
     titles = [line for line in _titles(grid, layout)[:1] if line not in _tiers(grid, layout)]
     if titles and _is_strange(titles[0]) and table["sex"].nunique() == 1:
         return f"has the title {titles[0][:70]!r}"
@@ -114,7 +131,9 @@ def _odd_figures(layout: Layout, table: pd.DataFrame) -> str | None:
         return "its figures are for periods of several years"
     if ages.nunique() > 5 and 10 <= ages.min() <= 15 and 40 <= ages.max() <= 55:
         return "its ages are like those of births"
-    if children.size and children.sum() < 0.05 * old.sum():
+    single = table["value"].where(table["width"] == 1)
+    infants, pupils = (single[table["age"].between(*span)].mean() for span in ((0, 1), (5, 14)))
+    if children.size and (children.sum() < 0.05 * old.sum() or infants > 5 * pupils > 0):
         return "its ages are like those of deaths"
     pairs = beside_known_totals(table, layout.level)
     ratios = pairs["known"] / pairs["value"]

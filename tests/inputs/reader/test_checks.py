@@ -1,3 +1,4 @@
+import datetime
 import re
 
 import pytest
@@ -42,6 +43,12 @@ AGES = "year,age,population\n"
         ),
         ("Population\nage,2001,2002\n0,5,6\nPer cent\n0,1,2", "row 4: 'Per cent' starts another"),
         ("year,population\n2001,5 bn", "is not a number"),
+        ("period,population\n1935-,5\n1940-,6", "row 2: '1935-' is not a year"),
+        ("year,boys,girls\n2001,52,50", "boys and girls are not everybody"),
+        (
+            "year,age,value\n" + "".join(f"2001,{age},{9 if age else 300}\n" for age in range(9)),
+            "ages are like those of deaths",
+        ),
     ],
 )
 def test_what_cannot_be_right_is_refused(cells, content, message):
@@ -172,3 +179,42 @@ def test_a_place_that_lacks_a_month_has_a_missing_year(cells):
         "A 2001 births 120",
         "B 2001 births nan",
     ]
+
+
+@pytest.mark.parametrize(
+    ("first", "scale", "persons"),
+    [(3362.9, 1000, 3_362_900), (5.43, 10**6, 5_430_000), (3.929214, 10**6, 3_929_214)],
+)
+def test_populations_rounded_to_a_fraction_need_their_unit(cells, first, scale, persons):
+    content = "year,population\n" + "".join(f"200{n},{first + n:.10g}\n" for n in range(5))
+    with pytest.raises(pk.InputError, match=f"no unit is stated.*--scale {scale},"):
+        cells(content)
+    assert cells(content, scale=scale)[0] == f"2000 population {persons}"
+
+
+def test_means_of_two_counts_and_estimates_by_age_are_persons(cells):
+    means = "year,population\n" + "".join(f"200{n},521{n}.5\n" for n in range(5))
+    assert cells(means)[0] == "2000 population 5210.5"
+    by_age = AGES + "".join(f"2001,{age},521{age}.37\n" for age in range(5))
+    assert cells(by_age)[0] == "2001 0 population 5210.37"
+
+
+def test_days_in_their_own_column_add_up_to_the_year(cells):
+    days = [datetime.date(2004, 1, 1) + datetime.timedelta(n) for n in range(400)]
+    rows = "".join(f"{day.year},{day.month},{day.day},{day:%A},2\n" for day in days)
+    assert cells("year,month,day,dow,births\n" + rows) == ["2004 births 732"]
+
+
+def test_bare_ages_are_groups_beside_an_open_group_of_some_years(cells):
+    content = "Population\nyear,65,70,75,80+,80,85+\n2001,9,8,7,6,,\n2002,9,8,7,,4,2"
+    assert {"2001 75-79 population 7", "2001 80+ population 6", "2002 80-84 population 4"} <= set(
+        cells(content)
+    )
+
+
+def test_a_national_total_does_not_displace_the_towns(cells):
+    towns = [f"{'North' if n % 2 else 'South'},Town {n},2001,{10 + n}" for n in range(14)]
+    rows = ["Total,The nation,2001,300", "North,Alby,2001,5", "South,Alby,2001,7", *towns]
+    found = cells("part,town,year,population\n" + "\n".join(rows))
+    assert found[:2] == ["Alby (North) 2001 population 5", "Alby (South) 2001 population 7"]
+    assert len(found) == len(rows)

@@ -44,6 +44,59 @@ TEXTS = {
         ["AUT 2001 tfr 1.33"],
         "TFR40",
     ),
+    "un_bulk: an extract without the widths, or the file's name": (
+        "extract.csv",
+        f"{UN},AgeGrpStart,PopTotal\n1,Alby,2,Estimates,2001,99,0.2\n1,Alby,2,Estimates,2001,100,0.1",
+        ["Alby 2001 99 population 200", "Alby 2001 100+ population 100"],
+        "1 July is assumed",
+    ),
+    "un_bulk: as R writes it, with the names of its rows": (
+        "extract.txt",
+        '"LocID" "Location" "VarID" "Variant" "Time" "AgeGrp" "mx"\n'
+        '"7" 1 "Alby" 2 "Medium" 2001 "20-24" 0.002',
+        ["Alby 2001 20-24 death_rate 0.002"],
+        "World Population Prospects",
+    ),
+    "un_r_packages: age 100 is open": (
+        "popF.txt",
+        "country_code\tcountry\tage\t2001\n1\tAlby\t99\t0.002\n1\tAlby\t100\t0.001",
+        ["Alby 2001 female 99 population 2", "Alby 2001 female 100+ population 1"],
+        "thousands",
+    ),
+    "un_workbook: a life table gives its open group a width": (
+        "table.csv",
+        "File MORT/17-2: Abridged life table, for males\n\n"
+        'Variant,Country,Year,Age (x),Age interval (n),"Central death rate m(x,n)"\n'
+        + "".join(f"Estimates,Alby,2001,{age},5,0.1\n" for age in (70, 75, 80))
+        + "Estimates,Alby,2001,85,15,0.2",
+        [
+            *(f"Alby 2001 male {age}-{age + 4} death_rate 0.1" for age in (70, 75, 80)),
+            "Alby 2001 male 85+ death_rate 0.2",
+        ],
+        "first of a group",
+    ),
+    "eurostat_sheet: ages across": (
+        "export.csv",
+        "Population on 1 January by age and sex [demo_pjan]\n\nSEX,Females\nTIME,2001\n\n"
+        "GEO/AGE,Less than 1 year,1 year,Open-ended age class\nAlby,5,6,70\n\n"
+        "SEX,Females\nTIME,2002\n\n"
+        "GEO/AGE,Less than 1 year,1 year,Open-ended age class\nAlby,7,8,90",
+        [
+            "Alby 2001 female 0 population 5",
+            "Alby 2001 female 1 population 6",
+            "Alby 2001 female 2+ population 70",
+            "Alby 2002 female 0 population 7",
+            "Alby 2002 female 1 population 8",
+            "Alby 2002 female 2+ population 90",
+        ],
+        "on 1 January",
+    ),
+    "eurostat_sheet: places across": (
+        "export.csv",
+        "Population on 1 January [demo_pjan]\n\nSEX,Males\n\nTIME/GEO,Alby,Berg\n2001,5,7",
+        ["Alby 2001 male population 5", "Berg 2001 male population 7"],
+        "on 1 January",
+    ),
     "un_bulk: fertility": (
         "WPP2024_Fertility_by_Age5.csv",
         f"{UN},AgeGrp,AgeGrpStart,AgeGrpSpan,ASFR,PASFR,Births\n"

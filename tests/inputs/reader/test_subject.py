@@ -136,3 +136,18 @@ def test_a_population_at_the_ages_of_mothers_gets_a_note(cells, caplog):
     cells("year,age,population,births\n2001,15-29,900,50\n2001,30-49,800,40")
     assert "If it is women" in caplog.text
     assert "2001 female 15-29 population 900" in cells("year,age,female population\n2001,15-29,900")
+
+
+def test_a_country_in_the_files_name_shows_its_thousands(cells, caplog):
+    totals = world_totals().loc["Kenya", [2001, 2002, 2003]]
+    content = "year,population\n" + "".join(f"{y},{v // 1000:.0f}\n" for y, v in totals.items())
+    with pytest.raises(pk.InputError, match=r"Kenya comes to .* add --scale 1000;"):
+        cells(content, "population_kenya.csv")
+    cells("year,population\n2001,52\n2002,53\n2003,54", "village_in_kenya.csv")
+    assert "World Bank" not in caplog.text
+
+
+def test_countries_of_birth_are_not_places(cells):
+    content = "Population, country of birth\n\n" + of_countries("population", 400)
+    with pytest.raises(pk.InputError, match="where people come from"):
+        cells(content)

@@ -13,6 +13,8 @@ import popkit as pk
         ("US deaths", "deaths 52"),
         ("state_population", "population 52"),
         ("pop_est", "population 52"),
+        ("avg_population", "population 52"),
+        ("Население (тыс.)", "population 52000"),
         ("Population (a)", "population 52"),
         ("Deaths 1)", "deaths 52"),
         ("Births per year", "births 52"),
@@ -40,6 +42,8 @@ def test_a_heading_that_is_understood(cells, caplog, heading, expected):
         "PopulationNorm",
         "pop_mil",
         "pop_gr",
+        "pop_year",
+        "birth_year",
         "Lightning deaths",
         "deaths_can",
         "total_deaths_cum",
@@ -244,3 +248,35 @@ def test_a_column_of_measurements_is_no_column_of_places(cells):
 def test_births_that_are_not_whole_get_a_note(cells, caplog):
     cells("year,births\n2001,6.8")
     assert "6.8 births are not whole persons" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("corner", "label", "expected"),
+    [
+        ("Deaths (thousands)", "Female", "2001 female deaths 5000"),
+        ("Deaths by age", "0-4", "2001 0-4 deaths 5"),
+        ("Population (thousands)", "0-4", "2001 0-4 population 5000"),
+        ("Births", "Alby", "Alby 2001 births 5"),
+        ("Total fertility rate", "Kenya", "Kenya 2001 tfr 5"),
+        ("Population group", "Total", "2001 population 5"),
+    ],
+)
+def test_the_corner_cell_says_what_the_years_hold(cells, corner, label, expected):
+    content = f"{corner},2001,2002\n{label},5,6"
+    assert cells(content)[0] == expected
+
+
+def test_a_corner_that_is_a_title_still_names_its_column(cells):
+    content = "Births,2001,2002\nAlby,5,7"
+    assert cells(content, place_column="Births") == ["Alby 2001 births 5", "Alby 2002 births 7"]
+
+
+@pytest.mark.parametrize("corner", ["TB deaths", "Income per person", "Urban population"])
+def test_a_corner_that_is_not_understood_is_refused(cells, corner):
+    with pytest.raises(pk.InputError, match=f"{corner}.*--measure"):
+        cells(f"{corner},2001,2002\nKenya,5,6\nPeru,7,8", place_column=corner)
+
+
+def test_a_column_of_codes_under_two_rows_of_headings_is_no_total(cells):
+    content = ",,Population,\nkey,year,0-14,15+\n9161,2001,5,7"
+    assert cells(content) == ["2001 0-14 population 5", "2001 15+ population 7"]

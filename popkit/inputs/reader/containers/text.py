@@ -104,9 +104,23 @@ def text_grid(label: str, file: str, text: Text) -> Grid:
         lines = lines[:-1][:ROWS_SEEN] + text.closing.split("\n")[1:]
     separator = _separator(lines[:100])
     first, last = ends_of(_split(lines[:ROWS_SEEN] + lines[ROWS_SEEN:][-ROWS_SEEN:], separator))
+    if separator in " \t" and _has_row_names(lines[0], first):
+        first[0].insert(0, "row")
+    if any("\ufffd" in line for line in lines[:ROWS_SEEN]):
+        note(
+            f"{label}: some letters were lost when it was saved (\ufffd), so words may be unknown."
+        )
     return Grid(
         label, file, first, last, partial(_blocks, label, text, separator), "text", separator
     )
+
+
+def _has_row_names(first_line: str, rows: Rows) -> bool:
+    """R's `write.table` quotes its headings, and gives none to the names of the rows."""
+    below = [row for row in rows[1:] if row]
+    longer = all(len(row) == len(rows[0]) + 1 and row[-1] for row in below)
+    numbered = all(row[0].isdigit() and not date_of(row[0]) for row in below[:20])
+    return first_line.startswith('"') and bool(below) and longer and numbered
 
 
 def _encoding(label: str, head: bytes) -> str:

@@ -24,7 +24,6 @@ def plain_layout(
     Labels that have no heading are places, unless `places` is false.
     """
     rows = heading_rows(grid, options) if rows is None else rows
-    shared = shared_meaning(grid, rows.start)
-    layout = named_columns(grid, rows, shared, options, places)
+    layout = named_columns(grid, rows, shared_meaning(grid, rows), options, places)
     layout.forecast_flag = forecast_sign(grid.footer())
     return layout

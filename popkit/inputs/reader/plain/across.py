@@ -18,7 +18,7 @@ def column_meanings(grid: Grid, rows: range, places: bool) -> tuple[list[str], l
     columns = list(enumerate(map(set, zip(*tiers, strict=True))))[1:]
     stub = next((i for i, cells in columns if not _heads_labels(cells)), width)
     headings = [next((row[i] for row in reversed(tiers) if row[i]), "") for i in range(stub)]
-    meanings = [Meaning()] * width
+    meanings = [*map(describe_values, headings), *[Meaning()] * (width - stub)]
     texts: list[list[str]] = [[] for _ in range(width)]
     for number, row in enumerate(tiers):
         labels = _carried(

@@ -11,7 +11,7 @@ from popkit.inputs.reader.plain.across import column_meanings
 from popkit.inputs.reader.plain.figures import take_values
 from popkit.inputs.reader.spelling.ages import ages_of, is_age
 from popkit.inputs.reader.spelling.dates import date_of, month_of, serial_dates
-from popkit.inputs.reader.spelling.marks import forecast_marks
+from popkit.inputs.reader.spelling.marks import corner_title, forecast_marks
 from popkit.inputs.reader.spelling.meaning import LABEL_READERS, Meaning, describe, role, sex_of
 from popkit.inputs.reader.spelling.numbers import is_figure
 from popkit.inputs.reader.spelling.places import COUNTRIES
@@ -34,6 +34,8 @@ def named_columns(
     layout = Layout(headings, rows.stop, shared=shared)
     cells = {i: grid.sample(i, rows.stop) for i in range(len(headings))}
     name_columns(grid, layout, options)
+    if rows and (corner := corner_title(grid.rows[rows.stop - 1 :])):
+        layout.corner, meanings[0] = corner, Meaning(unknown=corner)
     dated = any(meaning.when for meaning in meanings)
     free = [i for i in cells if i not in layout.roles.values() and (cells[i] or headings[i])]
     free = [i for i in free if not _take_by_heading(layout, i, cells[i], dated)]
@@ -137,8 +139,10 @@ def _take_places(layout: Layout, cells: dict[int, list[str]], unheaded: bool) ->
         layout.codes.insert(0, layout.roles["place"])
     else:
         last = max((i for i in cells if any(map(is_figure, cells[i]))), default=0)  # remarks follow
-        blank = [i for i in layout.others if unheaded and not layout.headings[i] and i < last]
-        found = [i for i in blank if not any(map(_is_no_place, cells[i]))] or layout.codes[:1]
+        no_heading = ("", layout.corner if not describe(layout.corner).unknown else "")
+        blank = [i for i in layout.others if unheaded and layout.headings[i] in no_heading]
+        found = [i for i in blank if i < last and not any(map(_is_no_place, cells[i]))]
+        found = found or layout.codes[:1]
     for column in found[:1]:
         layout.release(column)
         layout.roles["place"] = column

@@ -9,7 +9,7 @@ from popkit.inputs.reader.options import Options
 from popkit.inputs.reader.spelling.dates import month_of
 from popkit.inputs.reader.spelling.meaning import LABEL_READERS, Meaning
 from popkit.inputs.reader.spelling.places import country_of
-from popkit.inputs.reader.spelling.vocabulary import SOME_PEOPLE
+from popkit.inputs.reader.spelling.vocabulary import SOME_PEOPLE, SUBDIVISIONS
 from popkit.inputs.reader.spelling.words import listed, matches, plain
 
 
@@ -47,9 +47,7 @@ def take_values(grid: Grid, layout: Layout, columns: dict[int, Meaning], options
     layout.unread = [i for i in names if i not in layout.values]
     # A column with a few whole numbers may be the codes of a classification.
     coded = [i for i in layout.unread if len(cells[i]) < 20 and "".join(cells[i]).isdigit()]
-    layout.others += [
-        i for i in layout.unread if i in coded or plain(names[i]) in ("cohort", "week", "day")
-    ]
+    layout.others += [i for i in layout.unread if i in coded or SUBDIVISIONS.match(plain(names[i]))]
     layout.fill_down = across or any(meaning.ages for meaning in layout.values.values())
 
 

@@ -3,6 +3,7 @@
 import re
 
 from popkit.inputs.reader.grid import Grid
+from popkit.inputs.reader.spelling.marks import corner_title
 from popkit.inputs.reader.spelling.meaning import BY, Meaning, describe, is_projection
 from popkit.inputs.reader.spelling.vocabulary import (
     FORECASTING,
@@ -19,9 +20,11 @@ _NOT_A_WORD = re.compile(r"[a-z]|man|mill|\d{3,}")
 _UNIT_BELOW = re.compile(r"\b(in|units?) (thousands|millions|1?000 s)\b")
 
 
-def shared_meaning(grid: Grid, stop: int) -> Meaning:
-    """The titles above row `stop` speak first, then the sheet's name, then the file's."""
-    titles = [text for text in [*grid.lines(stop), grid.sheet] if 0 < len(text) < _LONGEST_TITLE]
+def shared_meaning(grid: Grid, headings: range) -> Meaning:
+    """The titles above the headings speak first, then the sheet's name, then the file's."""
+    corner = corner_title(grid.rows[headings.stop - 1 :]) if headings else ""
+    lines = [*grid.lines(headings.start), corner, grid.sheet]
+    titles = [text for text in lines if 0 < len(text) < _LONGEST_TITLE]
     said = [describe(text) for text in titles]
     ours = [meaning for meaning in said if not meaning.foreign]
     below = [
@@ -37,6 +40,7 @@ def shared_meaning(grid: Grid, stop: int) -> Meaning:
     else:
         subject = next((m for m in [*said, named] if m.measure), Meaning(foreign=named.foreign))
     unknown = not subject.measure and any(_NAMES_A_SUBJECT.search(plain(t)) for t in titles[:2])
+    unknown |= bool(describe(corner).unknown) or describe(corner).foreign
     sexes = {meaning.sex for meaning in ours} - {None}
     years = {year for t in titles[:3] if not OF_THE_FILE.search(t) for year in years_in(t)}
     aged = [describe(text).ages for text in titles if re.search(r"(?i)\bage(d |s? ?: ?)\d", text)]

@@ -1,7 +1,8 @@
 """Eurostat's tables as they are shown: places down, and years across from `GEO/TIME` or `TIME`.
 
-The other dimensions stand above each table, a line each, and a sheet may hold several tables. A
-flag stands in the column after its value.
+The corner may also set ages, sexes or places across, as in `GEO/AGE`. The other dimensions stand
+above each table, a line each, and a sheet may hold several tables. A flag stands in the column
+after its value.
 """
 
 import re
@@ -15,33 +16,36 @@ from popkit.inputs.reader.grid import Grid
 from popkit.inputs.reader.layout import Layout
 from popkit.inputs.reader.options import Options
 from popkit.inputs.reader.producers.eurostat import data_set, name_dimensions
+from popkit.inputs.reader.spelling.ages import ages_of
 from popkit.inputs.reader.spelling.dates import date_of
-from popkit.inputs.reader.spelling.meaning import FOREIGN, Meaning, describe
+from popkit.inputs.reader.spelling.meaning import FOREIGN, Meaning, describe, sex_of
 
 NAME = "Eurostat"
 _CORNER = re.compile(r"(?i)([\w ()]+)[/\\]TIME(_PERIOD)?|TIME")
+_OTHER_CORNER = re.compile(r"[A-Z_]+(?:\(L\))?/(AGE|SEX|GEO)(?:\(L\))?")
 _ABOUT_THE_FILE = re.compile(r"(?i)data ?(set|extracted)|last update|extracted on|source of data")
 
 
 def recognises(grid: Grid) -> bool:
-    top = _corner_row(grid)
-    if top is None:
+    if (corner := _corner(grid)) is None:
         return False
+    top, column = corner
     below = grid.rows[top + 1][:1] if grid.rows[top + 1 :] else []
-    return grid.rows[top][0].upper() != "TIME" or bool(re.search(r"\((Labels|Codes)\)", str(below)))
+    is_bare = grid.rows[top][column].upper() == "TIME"
+    return not is_bare or bool(re.search(r"\((Labels|Codes)\)", str(below)))
 
 
 def layout(grid: Grid, options: Options) -> Layout:
-    top = _corner_row(grid) or 0
-    headings = list(grid.rows[top])
-    values = {i: Meaning(when=cell) for i, cell in enumerate(headings) if date_of(cell)}
+    top, column = _corner(grid) or (0, 0)
+    headings, corner = list(grid.rows[top]), grid.rows[top][column]
+    values = _across(headings, column)
     for i in range(min(values)):
-        name = grid.rows[top + 1][i] if headings[0].upper() == "TIME" else headings[i]
+        name = grid.rows[top + 1][i] if corner.upper() == "TIME" else headings[i]
         headings[i] = re.split(r"[/\\]| ?\(", name)[0]
     above = [row[0] for row in grid.rows[:top] if row and row[0] and any(row[1:])]
     above = [name for name in above if not _ABOUT_THE_FILE.match(name)]
     table = Layout(headings + above, first=0, values=values)
-    table.prepare = partial(_with_lines_above, top, values, above, len(headings))
+    table.prepare = partial(_with_lines_above, (top, column), values, above, len(headings))
     # Where both codes and labels are given, the labels come second.
     name_dimensions(
         table, [*reversed(range(min(values))), *range(len(headings), len(table.headings))]
@@ -56,20 +60,36 @@ def layout(grid: Grid, options: Options) -> Layout:
     return table
 
 
-def _corner_row(grid: Grid) -> int | None:
-    rows = enumerate(grid.rows[:30])
-    return next(
-        (
-            i
-            for i, row in rows
-            if row and any(map(_CORNER.fullmatch, row[:2])) and any(map(date_of, row))
-        ),
-        None,
-    )
+def _corner(grid: Grid) -> tuple[int, int] | None:
+    """The row and the column of the cell that names the dimensions down and across."""
+    # A line such as "TIME, 2012" may stand above a table that has ages across.
+    for pattern, columns in ((_OTHER_CORNER, 5), (_CORNER, 2)):
+        for top, row in enumerate(grid.rows[:30]):
+            for column, cell in enumerate(row[:columns]):
+                if pattern.fullmatch(cell) and _across(row, column):
+                    return top, column
+    return None
+
+
+def _across(headings: list[str], corner: int) -> dict[int, Meaning]:
+    """The columns of values, and what each one's heading says."""
+    labels = {i: cell for i, cell in enumerate(headings) if i > corner and cell}
+    if not (found := _OTHER_CORNER.fullmatch(headings[corner])):
+        return {i: Meaning(when=cell) for i, cell in labels.items() if date_of(cell)}
+    labels = {i: cell for i, cell in labels.items() if not cell.startswith("Flags and")}
+    if found[1] == "GEO":
+        return {i: Meaning(place=cell) for i, cell in labels.items()}
+    if found[1] == "SEX":
+        return {i: Meaning(sex=sex_of(cell)) for i, cell in labels.items() if sex_of(cell)}
+    return {i: Meaning(ages=ages_of(cell)) for i, cell in labels.items() if ages_of(cell)}
 
 
 def _with_lines_above(
-    top: int, values: dict[int, Meaning], above: list[str], width: int, block: pd.DataFrame
+    corner: tuple[int, int],
+    values: dict[int, Meaning],
+    above: list[str],
+    width: int,
+    block: pd.DataFrame,
 ) -> pd.DataFrame:
     """Each line above a table becomes a column, and each flag joins its value."""
     rows, first = block.iloc[:, :width].copy(), block[0].str.strip()
@@ -81,8 +101,14 @@ def _with_lines_above(
         rows[i] = (
             block[i] + " " + block[i + 1].where(block[i + 1].str.fullmatch("[a-z]{1,3}"), "")
         ).str.strip()
-    corner = first.map(lambda cell: bool(_CORNER.fullmatch(cell)))
-    years = block.loc[corner, list(values)].drop_duplicates()
-    if len(years) > 1:
-        raise InputError(f"Row {years.index[1]} starts a table of other years. Export one table.")
-    return rows[(rows.index > top + 1) & ~corner & ~first.isin(above) & (first != "")]
+    top, column = corner
+    heads = block[column].map(
+        lambda cell: any(p.fullmatch(cell.strip()) for p in (_CORNER, _OTHER_CORNER))
+    )
+    heads &= ~first.isin(above)
+    different = block.loc[heads, list(values)].drop_duplicates()
+    if len(different) > 1:
+        raise InputError(
+            f"Row {different.index[1]} starts a table of other years or columns. Export one table."
+        )
+    return rows[(rows.index > top + 1) & ~heads & ~first.isin(above) & (first != "")]

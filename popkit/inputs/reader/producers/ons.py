@@ -8,6 +8,7 @@ import re
 from dataclasses import replace
 from itertools import pairwise
 
+from popkit.errors import note
 from popkit.inputs.reader.grid import Grid
 from popkit.inputs.reader.layout import Layout
 from popkit.inputs.reader.options import NothingToRead, Options
@@ -42,6 +43,8 @@ def layout(grid: Grid, options: Options) -> Layout:
         table.values = {
             i: describe(match[0].replace("_", " ")) for i, match in found.items() if match
         }
+        if any(meaning.measure != "population" for meaning in table.values.values()):
+            note(f"{grid.label}: events are those of the year to 30 June.")
         table.shared, table.unread = Meaning(), [i for i in table.unread if not found[i]]
         table.assign(place=tuple(h for h in table.headings if re.match("(?i)lad?.*name", h)))
     elif top is not None:

@@ -55,6 +55,7 @@ def layout(grid: Grid, options: Options) -> Layout:
     table.codes = table.columns("LocID", "ISO3_code", "ISO2_code")
     table.assign(year="Time", place=("Location", "LocID"), variant="Variant", sex="Sex")
     table.assign(age=("AgeGrp", "AgeGrpStart", "Age"), width="AgeGrpSpan")
+    open_the_last_age(grid, table)
     table.shared = replace(_people(grid, table), scale=1e3)
     for i, heading in enumerate(map(squeezed, table.headings)):
         sex = next((word for word in ("female", "male", "total") if word in heading), "")
@@ -83,6 +84,14 @@ def last_estimate(text: str) -> int | None:
     return year - 1 if year > 2019 else round(year / 5) * 5 - 5 * (year == 2008)
 
 
+def open_the_last_age(grid: Grid, table: Layout) -> None:
+    """The UN's age 100 is an open group, unless the file goes beyond it or gives the widths."""
+    if "age" in table.roles and "width" not in table.roles:
+        ages = grid.sample(table.roles["age"], table.first)
+        if not any(age.isdigit() and int(age) > 100 for age in ages):
+            table.respell("age", lambda cell: "100+" if cell == "100" else cell)
+
+
 def _people(grid: Grid, table: Layout) -> Meaning:
     """What the columns PopMale, PopFemale and PopTotal hold."""
     name = plain(grid.file)
@@ -92,7 +101,14 @@ def _people(grid: Grid, table: Layout) -> Meaning:
         return Meaning("exposure")
     moments = [cell for i in table.columns("MidPeriod") for cell in grid.sample(i, table.first)]
     whole = bool(moments) and all(map(str.isdigit, moments))
-    january = "1 jan" in name or (whole and not name.startswith("wpp"))
+    # Only the counts on 1 January go a year beyond 2100.
+    beyond = "2101" in grid.sample(table.roles["year"], table.first)
+    january = "1 jan" in name or beyond or (whole and not name.startswith("wpp"))
+    if not (january or moments or name.startswith("wpp")) and table.columns("PopTotal"):
+        note(
+            f"{grid.label}: has neither the UN's name nor MidPeriod, so 1 July is assumed. If it "
+            "is for 1 January, add --population-date start."
+        )
     if (
         not name.startswith("wpp")
         and table.columns("SortOrder")

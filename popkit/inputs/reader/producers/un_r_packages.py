@@ -11,7 +11,7 @@ from popkit.errors import note
 from popkit.inputs.reader.grid import Grid
 from popkit.inputs.reader.layout import Layout
 from popkit.inputs.reader.options import NothingToRead, Options
-from popkit.inputs.reader.producers.un_bulk import last_estimate
+from popkit.inputs.reader.producers.un_bulk import last_estimate, open_the_last_age
 from popkit.inputs.reader.spelling.dates import date_of
 from popkit.inputs.reader.spelling.meaning import Meaning
 from popkit.inputs.reader.spelling.places import COUNTRIES
@@ -42,6 +42,7 @@ def recognises(grid: Grid) -> bool:
 def layout(grid: Grid, options: Options) -> Layout:
     table = Layout(grid.rows[0], first=1, level=COUNTRIES, decimal=".")
     table.assign(place=("name", "country"), age="age")
+    open_the_last_age(grid, table)
     table.codes = table.columns("country_code")
     table.values = {i: Meaning(when=h) for i, h in enumerate(table.headings) if date_of(h)}
     years = [meaning.when for meaning in table.values.values()]

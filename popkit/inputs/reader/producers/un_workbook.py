@@ -27,7 +27,7 @@ def layout(grid: Grid, options: Options) -> Layout:
     top = grid.find("Variant") or 0
     table = plain_layout(grid, options, range(top, top + 1))
     lines = [line for line in grid.lines(top) if line.startswith("File ")][:1]
-    if top and not grid.rows[top - 1][0] and "Compact" not in grid.file.title():
+    if top and not any(grid.rows[top - 1][:1]) and "Compact" not in grid.file.title():
         lines += [" ".join(grid.rows[top - 1]).strip()]  # the caption over the figures
     if not any(lines):  # someone has cut off the titles, so the file's name must do
         lines = [grid.file.rpartition(".")[0].replace("_", " ")]
@@ -43,6 +43,11 @@ def layout(grid: Grid, options: Options) -> Layout:
         foreign=said.foreign or not said.measure,
     )
     table.others = [i for i in table.others if table.headings[i] != "Type"]  # the kind of place
+    # A life table gives its open group a width, such as 15, so the ages themselves must tell.
+    for i in table.columns("Age interval (n)"):
+        table.release(i)
+    for i in table.columns("Central death rate m(x,n)"):
+        table.values, table.unread = {i: Meaning("death_rate")}, []
     table.level, table.decimal, table.fill_down = COUNTRIES, ".", False
     # Rows that only head a group of regions have no year.
     table.respell("year", lambda cell: cell or None)

@@ -15,7 +15,8 @@ _SIGNS = {"≤|<=": " le ", "≥|>=": " ge ", "<": " lt ", ">": " gt ", r"\+": "
 _INFANTS = "infants?|[io]n 1 st year|a 1 ari|under one( year)?|menor(es)? de un ano|moins d un an"
 UNKNOWN = (
     "unk|unknown|not stated|ns|uoppgitt|uoplyst|okand|unbekannt|tuntematon|no consta|inconnu|"
-    "no indication|no especificad[ao]|ignorad[ao]|not specified|ohne angabe|uppgift saknas"
+    "no indication|no (especifica|indica)d[ao]|ignorad[ao]|not specified|ohne angabe|"
+    "uppgift saknas"
 )
 #: What a spreadsheet makes of the groups that look like a day or a month.
 _AS_DATES = {

@@ -1,9 +1,11 @@
-"""Letters and signs whose meaning depends on what stands beside them."""
+"""Letters, signs and headings whose meaning depends on what stands beside them."""
 
 import re
 from collections.abc import Callable, Iterable, Sequence
 
-from popkit.inputs.reader.spelling.meaning import Meaning
+from popkit.inputs.reader.spelling.dates import date_of
+from popkit.inputs.reader.spelling.meaning import BY, Meaning, describe_values, role
+from popkit.inputs.reader.spelling.places import country_of
 from popkit.inputs.reader.spelling.vocabulary import FORECASTING, OBSERVED
 from popkit.inputs.reader.spelling.words import plain
 
@@ -33,6 +35,25 @@ def sexes_spelt_out(labels: Iterable[str]) -> dict[str, str]:
 def _with_word(label: str, initial: str, word: str) -> str:
     alone = rf"(?i:(?<![a-z]){initial}(?![a-z]))|(?<=[a-z]){initial.upper()}(?![a-z])"
     return re.sub(alone, f" {word} ", label).strip()
+
+
+def corner_title(rows: Sequence[Sequence[str]]) -> str:
+    """The first cell of the first row, if years follow it and it says what their figures are.
+
+    "Deaths (thousands)" does. "Birth country" and "Population group" head the labels under them.
+    """
+    corner, *years = rows[0] if rows and rows[0] else [""]
+    if not (any(years) and all(map(date_of, filter(None, years)))):
+        return ""
+    subject = re.split(BY, plain(corner))[0].split()
+    meaning = describe_values(corner)
+    if not subject or role(corner) or (role(subject[-1]) and not meaning.scale):
+        return ""
+    labels = [row[0] for row in rows[1:] if row and row[0]]
+    of_countries = sum(country_of(label) is not None for label in labels) > len(labels) / 2
+    in_doubt = meaning.measure in (None, "population") and (meaning.unknown or meaning.foreign)
+    named = (meaning.measure or meaning.foreign) and (of_countries or not in_doubt)
+    return corner if named or meaning.scale else ""
 
 
 def forecast_marks(heading: str, labels: Sequence[str]) -> Callable[[str], Meaning] | None:

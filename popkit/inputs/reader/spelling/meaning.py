@@ -110,6 +110,8 @@ def describe_values(text: str) -> Meaning:
     # Births per day, or migrants per 1,000 people, are no count.
     counted = meaning.measure in ("population", "births", "deaths", "migration")
     per = re.search(r"\b(per|je) (?!year|annum|age|sex)\D", f"{plain(text)} ")
+    if re.fullmatch("(birth|death|pop|population) (year|yr)", plain(text)):
+        return FOREIGN
     if counted and (per or (meaning.scale or 1) < 1) and not meaning.date:
         return replace(meaning, foreign=True)
     return meaning

@@ -17,7 +17,7 @@ MEASURES = (
 #: Headings of places that lie within a country.
 LOCAL_PLACES = (
     "town|city|municipality|county|state|province|prefecture|canton|kanton|district|kommune?|"
-    "kunta|lan|fylke|bundesland|gemeinde|gemeente|commune|municipios?|provincias?|"
+    "kunta|lan|fylke|bundesland|gemeinde|gemeente|commune|municipios?|provincias?|область|"
     r"lad? ?name ?\d*|neighbou?rhood"
 )
 #: Headings of the columns that say what a row is about.
@@ -27,29 +27,31 @@ ROLES = {
     "(year|month) (of )?(death|registration|occurrence)|"
     "mid year|census year|years reference date|reference (date.*|period|year)|month|quarter|ar|"
     "aar|tid|manad|maned|kvartal|jahr|stichtag|datum|annee|ano|anno|periodo|periode|perioden|jaar|"
-    "vuosi|aasta|gads|metai|leto|rok",
+    "vuosi|aasta|gads|metai|leto|rok|tahun|год",
     "age": "ages?|age gro?u?ps?|age grp|age class|age band|age years|age in years|"
     "(single|five|ten|5|10) year (of age|ages?|age groups?)|age of (the )?mother|"
     "mothers? s? ?age|alder|aldersgruppe|aldersgrupp|(moderns|moders|mors) alder|alter|"
-    "altersjahre|altersgruppen?|altersklasse|edad( simple)?|idade|eta|leeftijd|ika|aldur|vanus|"
-    "vecums|starost|wiek|vek",
+    "altersjahre|altersgruppen?|altersklasse|edad( simple| en anos.*)?|idade|eta|leeftijd|ika|"
+    "aldur|vanus|vecums|starost|wiek|vek|возраст",
     "sex": "sex|gender|kon|kjonn|geschlecht|sexe|sexo|sesso|geslacht|sukupuoli|kyn|sugu|dzimums|"
     "spol|plec|pohlavi",
     "place": "place|country|country name|country or area|location|loc name|entity|geo|"
     "geopolitical entity|geography|geography name|geographic area|region|"
     "(major area )?region (subregion )?country or area|area|area name|ref area|reference area|"
+    "region name|territorio|"
     rf"name|nazwa|land|omrade|alue( \d+)?|pays|pais|country territory|({LOCAL_PLACES})( name)?",
     "code": "code|country code|iso ?[23]? ?(alpha)? ?(code)?|loc id|location (code|id)|un code|"
     r"area code|geography code|local authority|cca ?[23]|codigo|codice|kod|lad? ?code ?\d*",
     "measure": "measure|metric|"
     "indicator( name)?|series name|indic de|variable|contents|tabellinnehall|"
-    "statistikkvariabel|statistic label|information|tiedot|concept",
+    "statistikkvariabel|statistic label|information|tiedot|concept|"
+    "tipo di indicatore( demografico)?",
     "variant": "variant|scenario|projection|alternativ",
     "method": "estimate method",
     "source": "revision|edition|forecast name|vintage|source",
     "jump_off": "jump ?off( year)?|base year|launch( year)?",
     "width": "width|age grp span|age interval",
-    "unit": "units?|unit (of )?measure|uom|enhet|einheit|unite|unidade?|eenheid",
+    "unit": "units?|unit (of )?measure|uom|enhet|einheit|unite|unidade?|eenheid|jednostka miary",
     "multiplier": "unit mult(iplier)?|multiplier|magnitude|scale|power code( code)?|scalar factor",
     "dataset": "dataflow|structure id",
     "aside": r".*\b(id|flags?|status|notes?|footnotes?|comments?|remarks?|code)|index|"
@@ -89,7 +91,7 @@ MEASURE_WORDS = {
     "population": r"population|pops?|popn|erp|folkmangd\w*|folkemengde|befolkning(en)?|folketal\w*|"
     r"inhabitants|residents|invanare|innbyggere|indbyggere|(wohn)?bevolkerung(sstand)?|"
     "einwohner(zahl)?|habitant[es]s?|poblacion|populacao|popolazione|bevolking|inwoners|vaesto|"
-    "vakiluku|mannfjoldi|rahvaarv|rahvastik|prebivalstvo|ludnosc|obyvatel",
+    "vakiluku|mannfjoldi|rahvaarv|rahvastik|prebivalstvo|ludnosc|obyvatel|populasi|население",
 }
 NOT_ABOUT_THE_DATA = (
     r"\b(at birth|(country|place|region|year) of birth|population (division|prospects)|"
@@ -127,11 +129,11 @@ HARMLESS = re.compile(
     rf"{LOCAL_PLACES}|country|national|region|area|world|global|s|est|proj|end|sum|yearly|actual|"
     "recorded|reported|official|general|facto|jure|usually|permanente?|standige|residentes?|"
     "estimad[ao]|nombre|numero|vivantes|vivos|levend|lebend|al|au|am|op|la|le|du|des|der|el|pr|"
-    "anz|risk|statistik|un|january|june|july|december"
+    "anz|avg|risk|statistik|un|january|june|july|december"
 )
 #: Units that leave a value as it is.
 PLAIN_UNITS = re.compile(
-    r"nr|yr|per|ps|pers|units?|heads?|individuals|personnes|personar|pessoas|ans|anos"
+    r"nr|yr|per|ps|pers|units?|amount|heads?|individuals|personnes|personar|pessoas|osoba|ans|anos"
 )
 FORECASTING = re.compile(
     r"\b(project(ed|ions?)|forecasts?|fr[ae]mskr\w+|\w*prognos\w*|\w*vorausberechn\w+|\w*ennuste|"
@@ -139,7 +141,7 @@ FORECASTING = re.compile(
 )
 VARIANT = re.compile(
     r"(population )?(low|medium|median|high|main|middle|central|principal)"
-    r"( variant| series| scenario| population)?"
+    r"( variant| series| scenario| population)?( \d{4} \d{4})?"
 )
 OTHER_VARIANTS = re.compile(
     r"\b(revision|variant|constant \w+|zero migration|no change|momentum|instant replacement)\b"
@@ -153,11 +155,12 @@ SCALES = {
     r"(per|pr|je) (1 ?000|thousand)": 1e-3,
     rf"billions|(billion|bn){_AS_UNIT}": 1e9,
     "crores?": 1e7,
-    "millions|mln|miljoner|million(er|en)|millones|milhoes|milioni|miljoen": 1e6,
+    "millions|mln|miljoner|million(er|en)|millones|milhoes|milioni|miljoen|juta|млн": 1e6,
     rf"(million|mio|mill|mn|(?<=population )m){_AS_UNIT}": 1e6,
     "lakhs?": 1e5,
     rf"ten thousands?|10 ?000{_AS_UNIT}": 1e4,
     "thousands|thous|thsd?|ths|tsd|tusental|milliers|migliaia|milhares|(w )?tys|(v )?tis|"
+    "ribu|тыс|тысяч|"
     "(en )?miles(?= de|$)|mil (habitantes|pessoas|personas)|1?000 s": 1e3,
     rf"(thousand|tusen|tausend|(?<=[a-z] )k|(?<!\d )(x ?)?(1 ?)?000){_AS_UNIT}": 1e3,
     "hundreds": 1e2,
@@ -166,7 +169,8 @@ DAYS = {
     r"31 (st )?(de )?d[ei][csz]\w*|dec\w* 31|31 12|end of (the )?year|year end": "end",
     "ende des jahres|jahresende|fin d(e l)? annee|arets (slut|utgang)": "end",
     r"mid|midyear|1 (st )?(de )?jul\w*|jul\w* 1|30 (th )?jun[ei]|june 30": "middle",
-    r"1 (st |er )?(de )?(jan\w*|enero)|jan\w* 1|(start|beginning) of (the )?year": "start",
+    r"1 (st |er |o )?(de )?(jan\w*|enero|gennaio)|jan\w* 1": "start",
+    "(start|beginning) of (the )?year": "start",
 }
 #: The marital status without which the others do not add up to everybody.
 MARITAL = re.compile(r"(unmarried|never married|single|[ou]gifta?|ledig|naimaton|solter\w+)\b")
@@ -182,6 +186,10 @@ OF_THE_FILE = re.compile(
 REFERENCE_DAY = re.compile(r"\b(reference (day|date|time|period)|stichtag) (\w+ ){0,3}\w+")
 #: Classifications whose labels overlap, or are versions of one figure.
 NOT_PARTS = re.compile(r"\b(record|method|mcd|multiple cause|cause list|leading causes)\b")
+#: Headings of numbers that break a year's events down.
+SUBDIVISIONS = re.compile(r"(cohort|week|day|(day|date) of month)$")
+#: Under such a title, the names of countries are not where people live.
+ORIGINS = re.compile(r"\b((country|place) of (birth|origin)|citizenship|nationality)\b")
 COHORTS = re.compile(r"\b(year of birth|birth year)\b")
 #: Words that limit a population, or the events in it, to some people.
 SOME_PEOPLE = re.compile(
