@@ -52,7 +52,7 @@ def recognises(grid: Grid) -> bool:
     ):
         return True
     stamped = any(cell.startswith("ESTAT:") for row in grid.rows[1:2] for cell in row[:2])
-    return stamped or "Flag and Footnotes" in top or top[:2] == ["TIME", "GEO"]
+    return (stamped and any(top)) or "Flag and Footnotes" in top or top[:2] == ["TIME", "GEO"]
 
 
 def layout(grid: Grid, options: Options) -> Layout:
