@@ -1,5 +1,6 @@
 """Each producer's layouts, with what its documentation says of units, totals, dates and flags."""
 
+import contextlib
 import re
 
 import pytest
@@ -659,3 +660,14 @@ def test_adding_a_producer_is_adding_a_file(cells, write, monkeypatch, caplog):
     monkeypatch.setattr(producers, "producers", producers.producers.__wrapped__)
     assert cells("K1,K2\n2001,5") == ["2001 deaths 50"]
     assert "Understood as the town hall" in caplog.text
+
+
+@pytest.mark.parametrize("kind", TEXTS)
+def test_a_blank_line_changes_nothing_or_is_refused(cells, kind):
+    name, content, expected, _ = TEXTS[kind]
+    newline = "\n" if isinstance(content, str) else b"\n"
+    lines = content.split(newline)
+    for at in range(1, min(len(lines), 7)):
+        spaced = newline.join([*lines[:at], newline[:0], *lines[at:]])
+        with contextlib.suppress(pk.InputError):
+            assert cells(spaced, name) == expected

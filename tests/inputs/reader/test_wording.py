@@ -280,3 +280,15 @@ def test_a_corner_that_is_not_understood_is_refused(cells, corner):
 def test_a_column_of_codes_under_two_rows_of_headings_is_no_total(cells):
     content = ",,Population,\nkey,year,0-14,15+\n9161,2001,5,7"
     assert cells(content) == ["2001 0-14 population 5", "2001 15+ population 7"]
+
+
+@pytest.mark.parametrize(
+    ("content", "expected"),
+    [
+        (",Male,Female\nyear,0-14,15+\n2001,5,6", "2001 female 15+ population 6"),
+        ("year,Deaths\n,(thousands)\n2001,5", "2001 deaths 5000"),
+    ],
+)
+def test_rows_of_headings_may_have_blank_rows_between_them(cells, content, expected):
+    """Python's csv module on Windows ends each line with two carriage returns."""
+    assert cells(content.replace("\n", "\r\r\n"))[0] == expected

@@ -9,7 +9,8 @@ from popkit.inputs.reader.spelling.words import is_total
 
 def column_meanings(grid: Grid, rows: range, places: bool) -> tuple[list[str], list[Meaning]]:
     """Each column's heading and meaning. A merged cell covers the blanks after it."""
-    tiers = [with_dates(grid.rows[i]) for i in rows] or [[""] * len(grid.rows[rows.stop])]
+    filled = [i for i in rows if any(grid.rows[i])]
+    tiers = [with_dates(grid.rows[i]) for i in filled] or [[""] * len(grid.rows[rows.stop])]
     width = max(map(len, tiers))
     tiers = [row + [""] * (width - len(row)) for row in tiers]
     spelt = sexes_spelt_out(cell for row in tiers for cell in row)
@@ -38,7 +39,7 @@ def column_meanings(grid: Grid, rows: range, places: bool) -> tuple[list[str], l
             elif of_places:
                 meaning = Meaning(place=label)
             else:
-                meaning = Meaning(classes=((name or f"row {rows.start + number + 1}", label),))
+                meaning = Meaning(classes=((name or f"row {filled[number] + 1}", label),))
             meanings[i] = meaning.over(meanings[i])
             texts[i].append(label)
     return headings + [" ".join(parts) for parts in texts[stub:]], meanings

@@ -76,24 +76,29 @@ def _widened(grid: Grid, main: int) -> range:
     start, stop = main, main + 1
     parts = enumerate(map(role, grid.rows[main]))
     labels = max((i for i, part in parts if part in ("year", "age", "sex")), default=0)
-    while start and _is_tier(above := grid.rows[start - 1], grid, above=True):
-        if _filled(above) == 1 and any(above[1:labels]):  # a title that is set in from the edge
+    for i, row in reversed([(i, row) for i, row in enumerate(grid.rows[:main]) if any(row)]):
+        set_in = _filled(row) == 1 and any(row[1:labels])  # a title, away from the edge
+        if set_in or not _is_tier(row, grid, above=True, apart=i < start - 1):
             break
-        start -= 1
-    while stop < len(grid.rows) and _is_tier(grid.rows[stop], grid, above=False):
-        stop += 1
+        start = i
+    for i, row in [(i, row) for i, row in enumerate(grid.rows) if i > main and any(row)]:
+        if not _is_tier(row, grid, above=False, apart=i > stop):
+            break
+        stop = i + 1
     return range(start, stop)
 
 
-def _is_tier(row: list[str], grid: Grid, *, above: bool) -> bool:
+def _is_tier(row: list[str], grid: Grid, *, above: bool, apart: bool) -> bool:
+    """Beyond a blank row (`apart`), only a unit or several known words are still headings."""
     cells = [cell for cell in row[1:] if cell]
-    if not cells or grid.separator == " ":
+    understood = all(role(cell) or not describe(cell).unknown for cell in cells)
+    telling = understood and (cells[1:] or any(describe(cell).scale for cell in cells))
+    if not cells or grid.separator == " " or (apart and not telling):
         return False
     begins_well = not row[0] or role(row[0]) is not None
     if above:
         figures = any(bare_number(cell) and not date_of(cell) for cell in row)
         return begins_well and not row[0].endswith(":") and not figures
-    understood = all(role(cell) or not describe(cell).unknown for cell in cells)
     fits = (begins_well or len(cells) > 1) if understood else (begins_well and len(cells) > 1)
     return fits and not any(map(is_figure, cells))
 

@@ -27,10 +27,9 @@ def shared_meaning(grid: Grid, headings: range) -> Meaning:
     titles = [text for text in lines if 0 < len(text) < _LONGEST_TITLE]
     said = [describe(text) for text in titles]
     ours = [meaning for meaning in said if not meaning.foreign]
-    below = [
-        describe(unit[2]) for line in grid.footer() if (unit := _UNIT_BELOW.search(plain(line)))
-    ]
-    below += [describe(day[0]) for day in REFERENCE_DAY.finditer(plain(" ".join(grid.footer())))]
+    footer = list(map(plain, grid.footer()))
+    below = [describe(unit[2]) for line in footer if (unit := _UNIT_BELOW.search(line))]
+    below += [describe(day[0]) for day in REFERENCE_DAY.finditer(" ".join(footer))]
     # Of a file's name only whole words count: f.csv is no sex, and part-000.csv no unit.
     stem = plain(grid.file.rpartition("/")[2].partition(".")[0])
     stem = re.sub(r"\be 0( per)?\b", "life expectancy", stem)

@@ -30,7 +30,7 @@ def recognises(grid: Grid) -> bool:
     if (corner := _corner(grid)) is None:
         return False
     top, column = corner
-    below = grid.rows[top + 1][:1] if grid.rows[top + 1 :] else []
+    below = _row_under(grid, top)[:1]
     is_bare = grid.rows[top][column].upper() == "TIME"
     return not is_bare or bool(re.search(r"\((Labels|Codes)\)", str(below)))
 
@@ -40,7 +40,7 @@ def layout(grid: Grid, options: Options) -> Layout:
     headings, corner = list(grid.rows[top]), grid.rows[top][column]
     values = _across(headings, column)
     for i in range(min(values)):
-        name = grid.rows[top + 1][i] if corner.upper() == "TIME" else headings[i]
+        name = _row_under(grid, top)[i] if corner.upper() == "TIME" else headings[i]
         headings[i] = re.split(r"[/\\]| ?\(", name)[0]
     above = [row[0] for row in grid.rows[:top] if row and row[0] and any(row[1:])]
     above = [name for name in above if not _ABOUT_THE_FILE.match(name)]
@@ -69,6 +69,10 @@ def _corner(grid: Grid) -> tuple[int, int] | None:
                 if pattern.fullmatch(cell) and _across(row, column):
                     return top, column
     return None
+
+
+def _row_under(grid: Grid, top: int) -> list[str]:
+    return next(filter(any, grid.rows[top + 1 :]), [])
 
 
 def _across(headings: list[str], corner: int) -> dict[int, Meaning]:

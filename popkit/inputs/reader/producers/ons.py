@@ -74,7 +74,8 @@ def _sheet_number(grid: Grid) -> str | None:
 
 def _detailed_row(grid: Grid) -> int | None:
     """The headings of a table with a column such as population_2011, and the ONS's area codes."""
-    for i, (row, below) in enumerate(pairwise(grid.rows[:12])):
+    filled = [(i, row) for i, row in enumerate(grid.rows[:14]) if any(row)]
+    for (i, row), (_, below) in pairwise(filled):
         coded = any(re.match(r"(?i)lad?(\d+_)?code|[EWSNK]\d{8}$", cell) for cell in row + below)
         if coded and any(map(_EVENTS.fullmatch, row)):
             return i
