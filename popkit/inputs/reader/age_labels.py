@@ -19,6 +19,7 @@ def settled_ages(label: str, table: pd.DataFrame) -> pd.DataFrame:
     if table.empty:
         raise InputError(f"{label} has no row with a known age.")
     starts = np.sort(table["age"].dropna().unique())
+    _refuse_a_lone_number(label, table, starts)
     _widen_bare_ages(label, table, starts)
     if (dashed := table["width"] == -1).any():  # "12-"
         widths = np.where(table["age"] == starts[-1], math.inf, 1)
@@ -27,6 +28,17 @@ def settled_ages(label: str, table: pd.DataFrame) -> pd.DataFrame:
     _part_touching_groups(label, table)
     _open_the_last_age(label, table, starts)
     return table
+
+
+def _refuse_a_lone_number(label: str, table: pd.DataFrame, starts: np.ndarray) -> None:
+    """One heading such as 0, beside others that are no ages, may only number its column."""
+    if len(starts) != 1 or (aged := table["age"].notna()).all():
+        return
+    if (heading := table["heading"][aged].iloc[0]).isdigit() and int(heading) == starts[0]:
+        raise InputError(
+            f"{label}: the heading {heading!r} may not be an age. If it is, write 'age {heading}'. "
+            f"If not, use --value-column {table['heading'][~aged].iloc[0]!r}."
+        )
 
 
 def _widen_bare_ages(label: str, table: pd.DataFrame, starts: np.ndarray) -> None:

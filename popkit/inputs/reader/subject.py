@@ -51,9 +51,13 @@ def refuse_subgroup(grid: Grid, layout: Layout, table: pd.DataFrame) -> None:
                 )
 
 
-def require_like_people(grid: Grid, layout: Layout, table: pd.DataFrame) -> None:
-    """A table that does not say what it counts is population only if nothing speaks against it."""
-    if doubt := _odd_words(grid, layout, table) or _odd_figures(layout, table):
+def require_like_people(
+    grid: Grid, layout: Layout, table: pd.DataFrame, unnamed: pd.Series
+) -> None:
+    """Values that do not say what they count are population only if nothing speaks against it."""
+    people = table if unnamed.all() else table[unnamed]
+    doubt = _odd_words(grid, layout, people) or _odd_figures(layout, people)
+    if doubt := doubt or _as_few_as_events(people, table[~unnamed]):
         raise NothingToRead(
             f"{grid.label} does not say what it counts, and {doubt}. Say what it holds with "
             "--measure NAME."
@@ -106,8 +110,10 @@ def _odd_words(grid: Grid, layout: Layout, table: pd.DataFrame) -> str | None:
         label, *more = table[CLASS + layout.headings[i]].unique()
         if not more and _is_strange(label) and plain(label) not in layout.usual:
             return f"every row has {layout.headings[i]} = {label}"
-    if layout.unread and ("sex" in layout.roles or table["sex"].nunique() == 1):
-        return f"has the columns {listed(layout.headings[i] for i in layout.unread)}"
+    unread = [layout.headings[i] for i in layout.unread]
+    unread = [heading for heading in unread if not known.PLACEHOLDER.fullmatch(heading)]
+    if unread and ("sex" in layout.roles or table["sex"].nunique() == 1):
+        return f"has the columns {listed(unread)}"
     return None
 
 
@@ -120,6 +126,16 @@ def _tiers(grid: Grid, layout: Layout) -> list[str]:
 def _is_strange(text: str) -> bool:
     unknown = re.sub(r"\b(table|\d+)\b", "", describe(text).unknown).strip()
     return len(unknown) > 2 and not (is_total(text) or is_known_place(unknown))
+
+
+def _as_few_as_events(people: pd.DataFrame, named: pd.DataFrame) -> str | None:
+    """Under "deaths, male, female", the sexes are those of the dead."""
+    for measure in ("births", "deaths"):
+        # Totals, sexes and ages together count each event three times.
+        if people["value"].sum() < 3.5 * named["value"][named["measure"] == measure].sum():
+            headings = listed(people["heading"].unique())
+            return f"the figures under {headings} are about as few as its {measure}"
+    return None
 
 
 def _odd_figures(layout: Layout, table: pd.DataFrame) -> str | None:

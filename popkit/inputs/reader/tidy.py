@@ -45,7 +45,7 @@ def tidy_rows(grid: Grid, layout: Layout, body: pd.DataFrame, options: Options) 
     if not (options.measure or options.any_measure):
         refuse_subgroup(grid, layout, table)
     if not (options.measure or layout.shared.measure) and (unnamed := unnamed[table.index]).any():
-        require_like_people(grid, layout, rows_where(table, unnamed))
+        require_like_people(grid, layout, table, unnamed)
     if len(table["place"].cat.categories) > 1:  # a row of units has neither a place nor a value
         table = rows_where(table, (table["place"] != "") | table["value"].notna())
     return _settled_measures(settled_ages(grid.label, table))

@@ -292,3 +292,24 @@ def test_a_column_of_codes_under_two_rows_of_headings_is_no_total(cells):
 def test_rows_of_headings_may_have_blank_rows_between_them(cells, content, expected):
     """Python's csv module on Windows ends each line with two carriage returns."""
     assert cells(content.replace("\n", "\r\r\n"))[0] == expected
+
+
+@pytest.mark.parametrize("heading", ["Unnamed: 0", "...1", "V1", "X", "rownames"])
+@pytest.mark.parametrize("values", ["population", "value"])
+def test_the_numbers_of_rows_are_not_people_of_some_age(cells, heading, values):
+    assert cells(f"{heading},year,{values}\n1,2001,52") == ["2001 population 52"]
+
+
+@pytest.mark.parametrize("heading", ["n", "value", "count", "estimate"])
+@pytest.mark.parametrize("measure", ["population", "deaths"])
+def test_a_heading_that_says_nothing_is_not_read_beside_a_measure(cells, caplog, heading, measure):
+    assert cells(f"year,{heading},{measure}\n2001,900,52") == [f"2001 {measure} 52"]
+    assert f"did not read the columns {heading}" in caplog.text
+
+
+def test_sexes_beside_deaths_are_people_only_if_they_are_many(cells):
+    assert "2001 male population 5000" in cells("year,deaths,male,female\n2001,90,5000,5100")
+    content = "year,deaths,male,female\n2001,90,50,40"
+    with pytest.raises(pk.InputError, match=r"as few as its deaths.*--measure"):
+        cells(content)
+    assert cells(content, measure="deaths")[1:] == ["2001 male deaths 50", "2001 deaths 90"]

@@ -75,6 +75,8 @@ def describe(text: str) -> Meaning:
     words = plain(re.sub(r"(?i)\bmän\b", "men", text))
     if not words:
         return Meaning()
+    if known.PLACEHOLDER.fullmatch(text):
+        return Meaning(unknown=words)
     if date_of(text):
         text = re.sub(r"^(\d{4}) \d$", r"\1", text)  # in a heading, 2020 1 has a footnote
         return Meaning(when=text, date=_first(known.DAYS, words) if "mid" in words else None)
