@@ -151,6 +151,13 @@ def _check_sizes(counts: pd.DataFrame, keys: list[str]) -> None:
             "If the file is in persons, say so with --scale 1; if in thousands, with --scale 1000."
         )
     events = counts[counts["measure"].isin(["births", "deaths"]) & counts["scale"].isna()]
+    if len(events) > 4 and events["value"].max() < 2 and (events["value"] % 0.5 > 0).mean() > 0.6:
+        row = events.loc[events["value"].idxmax()]
+        raise InputError(
+            f"{row['file']}, row {row['row']}: {row['measure']} of at most {row['value']:g} are "
+            "rates or shares, or are in another unit. Say what they are with --measure NAME, such "
+            "as death_rate or fertility, or give their unit with --scale N."
+        )
     if _rounded(events["value"], decimals=1):
         row = events.loc[(events["value"] % 0.5).idxmax()]
         note(

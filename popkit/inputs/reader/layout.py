@@ -9,7 +9,9 @@ import pandas as pd
 from popkit.errors import nearest_names, note
 from popkit.inputs.reader.grid import Grid
 from popkit.inputs.reader.options import NothingToRead, Options
+from popkit.inputs.reader.spelling.dates import date_of
 from popkit.inputs.reader.spelling.meaning import Meaning, describe, describe_values
+from popkit.inputs.reader.spelling.numbers import bare_number
 from popkit.inputs.reader.spelling.vocabulary import MEASURES
 from popkit.inputs.reader.spelling.words import listed, squeezed
 
@@ -125,6 +127,7 @@ def choose_values(grid: Grid, layout: Layout, options: Options) -> None:
     if not layout.values:
         _refuse_lost_headings(grid, layout, len(layout.headings) - 1)
         raise NothingToRead(_no_values(grid, layout, unread))
+    _refuse_a_count_as_year(grid, layout)
     if unread:
         note(f"{grid.label}: did not read the columns {listed(unread)}.")
     doubtful = {m.measure: i for i, m in layout.values.items() if m.unknown and m.measure}
@@ -157,6 +160,19 @@ def _refuse_lost_headings(grid: Grid, layout: Layout, column: int) -> None:
         )
 
 
+def _refuse_a_count_as_year(grid: Grid, layout: Layout) -> None:
+    """A count such as 1905, under other counts, is not the heading of the rest."""
+    (column, meaning), *more = layout.values.items()
+    if more or not meaning.when or layout.prepare:
+        return
+    above = [cell for row in grid.rows[: layout.first - 1] for cell in row[column:][:1]]
+    if above and bare_number(above[-1]) and not date_of(above[-1]):
+        raise NothingToRead(
+            f"{grid.label}: found no row of headings above the figures. Add one, with a column "
+            "headed 'year'."
+        )
+
+
 def _no_values(grid: Grid, layout: Layout, unread: list[str]) -> str:
     if not unread:
         return (
@@ -186,5 +202,6 @@ def _no_values(grid: Grid, layout: Layout, unread: list[str]) -> str:
 def _position(grid: Grid, layout: Layout, heading: str) -> int:
     if (column := layout.find(heading)) is None:
         nearest = ", ".join(nearest_names(heading, filter(None, layout.headings)))
-        raise NothingToRead(f"{grid.label} has no column {heading!r}. The nearest are: {nearest}.")
+        others = f"The nearest are: {nearest}" if nearest else "No row of headings was found"
+        raise NothingToRead(f"{grid.label} has no column {heading!r}. {others}.")
     return column

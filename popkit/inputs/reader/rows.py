@@ -17,7 +17,8 @@ from popkit.inputs.reader.spelling.marks import UNCLEAR, sexes_spelt_out
 from popkit.inputs.reader.spelling.meaning import describe, role, sex_of
 from popkit.inputs.reader.spelling.numbers import bare_number
 from popkit.inputs.reader.spelling.places import chosen
-from popkit.inputs.reader.spelling.words import listed, matches, years_in
+from popkit.inputs.reader.spelling.vocabulary import ORIGINS
+from popkit.inputs.reader.spelling.words import listed, matches, plain, years_in
 from popkit.methods.types import Array
 
 _MANY_ROWS = 20_000
@@ -39,6 +40,8 @@ def data_rows(grid: Grid, layout: Layout, options: Options) -> tuple[pd.DataFram
         if (column := layout.find(name)) is not None and wanted != "*":
             spellings = [body[column], *([coded[column][body.index]] if column in coded else [])]
             body = body[_labelled(grid, spellings, name, wanted)]
+    if options.place and "place" not in layout.roles:
+        _find_column_of(options.place, layout, body)
     if "place" not in layout.roles:
         return body, []
     names = [name for name in body[layout.roles["place"]].unique() if name.strip()]
@@ -96,6 +99,18 @@ def _loaded(grid: Grid, layout: Layout, options: Options) -> tuple[pd.DataFrame,
     if options.place and others and not pieces:
         raise no_such_place(grid, options.place, list(others))
     return pd.concat(pieces), list(others)
+
+
+def _find_column_of(place: str, layout: Layout, body: pd.DataFrame) -> None:
+    """A column that has the --place among its labels is of places, whatever its heading."""
+    if any(meaning.place for meaning in layout.values.values()) or layout.shared.place:
+        return
+    for i in layout.others:
+        labels = [label for label in body[i].unique() if label.strip()]
+        if not ORIGINS.search(plain(layout.headings[i])) and chosen(labels, place, layout.level):
+            layout.release(i)
+            layout.roles["place"] = i
+            return
 
 
 def _of_place(body: pd.DataFrame, layout: Layout, wanted: str) -> Array:

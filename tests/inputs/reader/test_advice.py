@@ -17,6 +17,11 @@ CASES = [
     (BORN, ["--where 'born=*'"], ["2001 population 12"]),
     (BORN, ["--place-column 'born'"], ["abroad 2001 population 7", "here 2001 population 5"]),
     ("0,year,population\n1,2001,5", ["--value-column 'population'"], ["2001 population 5"]),
+    (
+        "year,age,deaths\n" + "".join(f"2001,{age},0.00{age}\n" for age in range(31, 36)),
+        ["--measure=death_rate"],
+        "2001 31 death_rate 0.0031",
+    ),
     ("year,folk\n2001,5", ["--value-column 'folk'"], ["2001 population 5"]),
     (
         "연도,지역,합계,남자\n2001,가,9,4\n2001,나,7,3",

@@ -44,6 +44,11 @@ AGES = "year,age,population\n"
         ("Population\nage,2001,2002\n0,5,6\nPer cent\n0,1,2", "row 4: 'Per cent' starts another"),
         ("year,population\n2001,5 bn", "is not a number"),
         ("period,population\n1935-,5\n1940-,6", "row 2: '1935-' is not a year"),
+        ("2016,Alby,1422\n,Berg,3757\n,Dal,1905\n,Ed,4335", "found no row of headings"),
+        (
+            "year,age,deaths\n" + "".join(f"2001,{age},0.0{age}\n" for age in range(31, 36)),
+            "deaths of at most 0.035 are rates or shares",
+        ),
         ("year,boys,girls\n2001,52,50", "boys and girls are not everybody"),
         (
             "year,age,value\n" + "".join(f"2001,{age},{9 if age else 300}\n" for age in range(9)),

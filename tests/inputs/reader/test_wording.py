@@ -13,6 +13,9 @@ import popkit as pk
         ("US deaths", "deaths 52"),
         ("state_population", "population 52"),
         ("pop_est", "population 52"),
+        ("A110101_Total population (Male)[person]", "male population 52"),
+        ("Población femenina", "female population 52"),
+        ("Deceased Males", "male deaths 52"),
         ("avg_population", "population 52"),
         ("Население (тыс.)", "population 52000"),
         ("Population (a)", "population 52"),
@@ -313,3 +316,20 @@ def test_sexes_beside_deaths_are_people_only_if_they_are_many(cells):
     with pytest.raises(pk.InputError, match=r"as few as its deaths.*--measure"):
         cells(content)
     assert cells(content, measure="deaths")[1:] == ["2001 male deaths 50", "2001 deaths 90"]
+
+
+def test_a_date_of_death_is_a_date(cells):
+    assert cells("death_date,deaths\n2001-01-01,5") == ["2001 deaths 5"]
+
+
+def test_columns_for_each_sex_are_not_places(cells):
+    with pytest.raises(pk.InputError, match="which of Insured Males, Insured Females"):
+        cells("year,Insured Males,Insured Females\n2001,5,6")
+
+
+def test_the_place_asked_for_is_found_under_an_unknown_heading(cells):
+    content = "Population\nzona,2001,2002\nTotal,12,14\n01 Alby,5,6\n02 Berg,7,8"
+    assert cells(content, place="Berg") == [
+        "02 Berg 2001 population 7",
+        "02 Berg 2002 population 8",
+    ]

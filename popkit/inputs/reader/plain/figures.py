@@ -36,7 +36,7 @@ def take_values(grid: Grid, layout: Layout, columns: dict[int, Meaning], options
         elif (
             len(names) > 1
             and "place" not in layout.roles
-            and not any(meaning.measure for meaning in ours.values())
+            and not any(m.measure or m.sex in ("female", "male") for m in ours.values())
             and (asked or _are_places(names, cells, stated, bool({"age", "sex"} & {*layout.roles})))
         ):
             note(

@@ -31,12 +31,12 @@ def _names_columns(row: list[str], options: Options) -> bool:
     cells = [cell for cell in row if cell]
     if cells[0].startswith("#") and "year" not in map(role, cells):
         return False
+    if options.year_column and plain(options.year_column) in map(plain, cells):
+        return True
     numbers = [cell for cell in cells if bare_number(cell) and not date_of(cell)]
     if numbers and not _are_ages(numbers):
         return False
     roles, dated = set(map(role, cells)), [cell for cell in cells if _is_dated(cell)]
-    if plain(options.year_column or "?") in map(plain, cells) and options.year_column:
-        return True
     if "year" in roles and not date_of(cells[-1]):
         return True
     labelled = bool(roles & {"place", "code", "age", "sex"})

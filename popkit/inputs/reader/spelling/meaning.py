@@ -15,7 +15,8 @@ from popkit.inputs.reader.spelling.words import TOTAL, plain, years_in
 #: What follows this word in a title says how its subject is broken down.
 BY = r"\b(?:by|efter|etter|eftir|nach|por|segun|par|selon|muuttujina)\b"
 _CODE_OR_FOOTNOTE = (
-    r"^\d{1,3}: |(?<=[a-z)]{3}) ?(\([a-e\d]\)|\[(note )?\w{1,2}\]|\d/)$|(?<=\))\d(, ?\d)*$"
+    r"^\d{1,3}: |^[A-Z]\d{4,}_|"
+    r"(?<=[a-z)]{3}) ?(\([a-e\d]\)|\[(note )?\w{1,2}\]|\d/)$|(?<=\))\d(, ?\d)*$"
 )
 
 

@@ -18,13 +18,14 @@ MEASURES = (
 LOCAL_PLACES = (
     "town|city|municipality|county|state|province|prefecture|canton|kanton|district|kommune?|"
     "kunta|lan|fylke|bundesland|gemeinde|gemeente|commune|municipios?|provincias?|область|"
+    "comunidad(es)?( autonomas?)?|"
     r"lad? ?name ?\d*|neighbou?rhood"
 )
 #: Headings of the columns that say what a row is about.
 ROLES = {
     "year": "years?|yr|time|time dim|"
     "time period|period|date|observation date|ref date|calendar years?|"
-    "(year|month) (of )?(death|registration|occurrence)|"
+    "(year|month|date) (of )?(death|registration|occurrence)|(death|registration) date|"
     "mid year|census year|years reference date|reference (date.*|period|year)|month|quarter|ar|"
     "aar|tid|manad|maned|kvartal|jahr|stichtag|datum|annee|ano|anno|periodo|periode|perioden|jaar|"
     "vuosi|aasta|gads|metai|leto|rok|tahun|год",
@@ -43,7 +44,7 @@ ROLES = {
     "code": "code|country code|iso ?[23]? ?(alpha)? ?(code)?|loc id|location (code|id)|un code|"
     r"area code|geography code|local authority|cca ?[23]|codigo|codice|kod|lad? ?code ?\d*",
     "measure": "measure|metric|"
-    "indicator( name)?|series name|indic de|variable|contents|tabellinnehall|"
+    "indicator( name)?|series name|data series|indic de|variable|contents|tabellinnehall|"
     "statistikkvariabel|statistic label|information|tiedot|concept|"
     "tipo di indicatore( demografico)?",
     "variant": "variant|scenario|projection|alternativ",
@@ -60,9 +61,10 @@ ROLES = {
 }
 SEXES = {
     "female": "females?|women|woman|girls|kvinnor|kvinner|kvinder|flickor|jenter|piger|frauen|frau|"
-    "weiblich|femmes?|feminin|mujeres|mulheres|femmine|vrouwen|naiset|naised|konur|zenske|kobiety|"
-    "zeny|sievietes|tytot|(sex )?fmle",
-    "male": "males?|men|boys|menn|maend|pojkar|gutter|drenge|manner|mann|mannlich|hommes?|masculin|"
+    "weiblich|femmes?|fem[ei]nin[aeo]?s?|mujeres|mulheres|femmine|vrouwen|naiset|naised|konur|zenske|kobiety|"
+    "zeny|femminil[ei]|weibliche|женщины|sievietes|tytot|(sex )?fmle",
+    "male": "males?|men|boys|menn|maend|pojkar|gutter|drenge|manner|mann|mannlich|hommes?|"
+    "masculin[aeo]?s?|maschil[ei]|mannliche|мужчины|"
     "hombres|varones|homens|maschi|mannen|miehet|mehed|karlar|moski|mezczyzni|muzi|viriesi|"
     "pojat|(sex )?mle",
     "total": "t|totalt?|both|both sexes|all|all sexes|(all )?persons|personer|people|begge kjonn|"
@@ -81,7 +83,7 @@ MEASURE_WORDS = {
     "e0": "e 0|l ex|lifee?xp|life exp|(average )?life expectancy|expectation of life|"
     "esperanza (de )?vida( (al )?nacer)?",
     "death_rate": "n?mx|n mx|death ?rates?|mortality( rates?)?|dodstal|dodsrater",
-    "deaths": "deaths?|^died$|doda|dode|dodsfall|gestorbene|sterbefalle|todesfalle|deces|"
+    "deaths": "deaths?|^died$|deceased|doda|dode|dodsfall|gestorbene|sterbefalle|todesfalle|deces|"
     "defunciones|obitos|decessi|kuolleet|zgony|overledenen|overlijdens|sterfte|zemreli",
     "births": "births?|^born$|fodda|(levende)?fodte|(lebend)?(geborene|geburten)|naissances|"
     "nacimientos|nascimentos|nascite|(elavana )?syntyneet|urodzenia|(levend ?)?geborenen|geboorten",
@@ -168,7 +170,7 @@ SCALES = {
 DAYS = {
     r"31 (st )?(de )?d[ei][csz]\w*|dec\w* 31|31 12|end of (the )?year|year end": "end",
     "ende des jahres|jahresende|fin d(e l)? annee|arets (slut|utgang)": "end",
-    r"mid|midyear|1 (st )?(de )?jul\w*|jul\w* 1|30 (th )?jun[ei]|june 30": "middle",
+    r"mid|midyear|1 (st )?(de )?jul\w*|jul\w* 1|30 (th |de )?jun(e|i|io|ho)|june 30": "middle",
     r"1 (st |er |o )?(de )?(jan\w*|enero|gennaio)|jan\w* 1": "start",
     "(start|beginning) of (the )?year": "start",
 }

@@ -10,7 +10,7 @@ _IN_ALL = (
     "kopa|ogolem|celkem"
 )
 TOTAL = re.compile(
-    rf"t|tot|all|overall|alle|both|{_IN_ALL}|.* ({_IN_ALL})|"
+    rf"t|tot|all|overall|alle|tod[ao]s|tous|tutti|both|{_IN_ALL}|.* ({_IN_ALL})|"
     r"(all|totalt?|totaal|samtliga|alle|todas|todos|tous) (?!other).*"
 )
 YEAR_DIGITS = r"(?:1[5-9]|2[01])\d\d"
