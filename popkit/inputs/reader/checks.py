@@ -70,18 +70,22 @@ def check_territory(table: pd.DataFrame) -> None:
 
 
 def check_together(table: pd.DataFrame) -> None:
-    """Note a population with no infants, a total that leaps, and more events than people."""
+    """Refuse a population with no infants. Note few, a leap, and more events than people."""
     young = table[(table["age"] < 2) & (table["width"] == 1)]
     young = young[young["measure"].isin(["population", "exposure"])]
     oldest = young["value"].groupby(cell_numbers(young, [*CELL[:3], "measure"])).transform("max")
     unborn = (young["value"] < 0.6 * oldest) & (young["age"] == 0) & (oldest > 100)
-    # A war can halve one year's births, but not those of most years.
-    if (young["value"][unborn] == 0).any() or unborn.sum() > (young["age"] == 0).sum() / 2:
-        file, row, value = young[unborn].iloc[0][["file", "row", "value"]]
-        note(
-            f"{file}, row {row}: {'few are' if value else 'nobody is'} aged 0, so the ages may be "
-            "those reached by the year's end, and too high."
+    doubt = "aged 0, so the ages may be those reached by the year's end, and one too high."
+    if (nobody := unborn & (young["value"] == 0)).any():
+        file, row = young[nobody].iloc[0][["file", "row"]]
+        raise InputError(
+            f"{file}, row {row}: nobody is {doubt} Choose the population at the year's end with "
+            "--value-column or --where, or leave the cell empty if the figure is missing."
         )
+    # A war can halve one year's births, but not those of most years.
+    if unborn.sum() > (young["age"] == 0).sum() / 2:
+        file, row = young[unborn].iloc[0][["file", "row"]]
+        note(f"{file}, row {row}: few are {doubt}")
     _note_mothers_only(table)
     totals = table[table["age"].isna() & (table["value"] > 0) & (table["span"] == 1)]
     totals = totals.sort_values("year", kind="stable")

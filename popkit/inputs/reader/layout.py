@@ -153,10 +153,11 @@ def _refuse_lost_headings(grid: Grid, layout: Layout, column: int) -> None:
         return
     rows = [row for row in grid.rows[: layout.first] if sum(map(bool, row[1:])) > 1]
     if above := [repr(cell) for row in rows for cell in row[column:][:1] if cell]:
+        advice = ", or name the column of years with --year-column" * all(rows[-1][: column + 1])
         raise NothingToRead(
             f"{grid.label}: the cells over column {column + 1} ({listed(above)}) were not "
-            "understood as its headings. Give every column a heading, such as 'place' or 'year', "
-            "or name the column of years with --year-column."
+            "understood as its headings. Give every column a heading, such as 'place' or "
+            f"'year'{advice}."
         )
 
 

@@ -29,6 +29,7 @@ def data_rows(grid: Grid, layout: Layout, options: Options) -> tuple[pd.DataFram
     """The rows, as text under numbered columns, and the names of all places in the table."""
     body, sifted = _loaded(grid, layout, options)
     _add_sections(body, layout)
+    _name_places_by_their_codes(body, layout)
     _fill_merged_cells(body, layout)
     _spell_out_sexes(grid, layout, body)
     coded = {i: body[i] for i in layout.spell}
@@ -166,6 +167,17 @@ def _add_sections(body: pd.DataFrame, layout: Layout) -> None:
             body.loc[labels.index] = ""
             body.insert(0, column, labels.reindex(body.index).ffill().fillna("").astype(object))
             body.loc[alone, column] = ""
+
+
+def _name_places_by_their_codes(body: pd.DataFrame, layout: Layout) -> None:
+    """A blank name beside a code that no named place has is a place without a name."""
+    if "place" not in layout.roles or not layout.codes:
+        return
+    names, codes = layout.roles["place"], body[layout.codes[0]]
+    if (blank := body[names] == "").any():
+        own = blank & ~codes.isin(["", *codes[~blank].unique()])
+        if own.sum() < (~blank).sum():  # or else the codes are those of parts of the places
+            body.loc[own, names] = codes[own]
 
 
 def _fill_merged_cells(body: pd.DataFrame, layout: Layout) -> None:

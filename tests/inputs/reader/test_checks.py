@@ -49,6 +49,7 @@ AGES = "year,age,population\n"
             "year,age,deaths\n" + "".join(f"2001,{age},0.0{age}\n" for age in range(31, 36)),
             "deaths of at most 0.035 are rates or shares",
         ),
+        (AGES + "2001,0,0\n2001,1,845\n2001,2,877", "row 2: nobody is aged 0"),
         ("year,boys,girls\n2001,52,50", "boys and girls are not everybody"),
         (
             "year,age,value\n" + "".join(f"2001,{age},{9 if age else 300}\n" for age in range(9)),

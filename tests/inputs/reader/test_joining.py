@@ -84,3 +84,8 @@ def test_31_december_beside_the_next_1_january(cells):
     assert cells(content) == ["2001 population 900", "2002 population 910", "2003 population 925"]
     with pytest.raises(pk.InputError, match="910 people on 31 December 2001, but 1,910"):
         cells(content.replace("01,910", "01,1910"))
+
+
+def test_a_canton_is_not_its_commune(cells):
+    content = "place,year,population\n- Alby,2001,90\n......0261 Alby,2001,40"
+    assert cells(content, place="Alby") == ["- Alby 2001 population 90"]

@@ -98,6 +98,21 @@ TEXTS = {
         ["Alby 2001 male population 5", "Berg 2001 male population 7"],
         "on 1 January",
     ),
+    "world_bank: a region with a code and no name": (
+        "API_SP.POP.TOTL.csv",
+        "Country Name,Country Code,Indicator Code,2001\nAlby,ALB,SP.POP.TOTL,5\n"
+        ",AFE,SP.POP.TOTL,7\nBerg,BRG,SP.POP.TOTL,9",
+        ["AFE 2001 population 7", "Alby 2001 population 5", "Berg 2001 population 9"],
+        "World Bank",
+    ),
+    "world_bank: the database that has projections": (
+        "Data.csv",
+        "Country Name,Country Code,Series Code,2020 [YR2020],2021 [YR2021]\n"
+        "Alby,ALB,SP.POP.TOTL,5,6\n\n"
+        "Data from database: Population estimates and projections\nLast Updated: 02/17/2022",
+        ["Alby 2020 population 5"],
+        "observations end in 2020",
+    ),
     "un_bulk: fertility": (
         "WPP2024_Fertility_by_Age5.csv",
         f"{UN},AgeGrp,AgeGrpStart,AgeGrpSpan,ASFR,PASFR,Births\n"
@@ -671,3 +686,35 @@ def test_a_blank_line_changes_nothing_or_is_refused(cells, kind):
         spaced = newline.join([*lines[:at], newline[:0], *lines[at:]])
         with contextlib.suppress(pk.InputError):
             assert cells(spaced, name) == expected
+
+
+def test_a_pxweb_workbook_with_codes_and_texts(cells, workbook):
+    rows = [
+        ["Deaths by Year, Sex, Citizenship, Marital status and Age"],
+        [],
+        [*[None] * 6, "Marital status - total", None, "Single"],
+        [*[None] * 6, "0 years", "1 year or older", "0 years", "1 year or older"],
+        [2001, 2001, 1, "Male", -99999, "Citizenship - total", 3, 70, 3, 20],
+        [None, None, None, None, 1, "Foreign", 1, 10, 1, 5],
+        [None, None, 2, "Female", -99999, "Citizenship - total", 2, 60, 2, 10],
+    ]
+    assert cells(workbook(table=rows), "table.xlsx") == [
+        "2001 female 0 deaths 2",
+        "2001 female 1+ deaths 60",
+        "2001 male 0 deaths 3",
+        "2001 male 1+ deaths 70",
+    ]
+
+
+def test_the_ons_life_tables(cells, workbook):
+    columns = ["mx", "qx", "lx", "dx", "ex"]
+    rows = [
+        ["National Life Tables"],
+        ["Age", "Males", *[None] * 5, "Females"],
+        ["x", *columns, None, *columns],
+        [100, 0.5, 0.4, 1000, 400, 2, None, 0.4, 0.3, 3000, 900, 2.2],
+    ]
+    assert cells(workbook(**{"2001-2003": rows}), "tables.xlsx") == [
+        "2001 female 100 death_rate 0.4",
+        "2001 male 100 death_rate 0.5",
+    ]

@@ -13,13 +13,22 @@ from popkit.inputs.reader.grid import Grid
 from popkit.inputs.reader.layout import Layout
 from popkit.inputs.reader.options import Options
 from popkit.inputs.reader.plain import plain_layout
-from popkit.inputs.reader.spelling.meaning import BY, Meaning, describe
+from popkit.inputs.reader.plain.titles import shared_meaning
+from popkit.inputs.reader.spelling.ages import ages_of
+from popkit.inputs.reader.spelling.meaning import (
+    BY,
+    LABEL_READERS,
+    Meaning,
+    describe,
+    describe_values,
+    role,
+    sex_of,
+)
 from popkit.inputs.reader.spelling.words import plain
 
 NAME = "a PxWeb table"
-_TIME = (
-    r"(and|och|og|ja|und|et|y) (ar|year|time|tid|vuosi|jahr|annee|ano|periodo|month|manad|quarter)$"
-)
+_AND = "(?:and|och|og|ja|und|et|y)"
+_TIME = rf"{_AND} (ar|year|time|tid|vuosi|jahr|annee|ano|periodo|month|manad|quarter)$"
 _QUARTERS_END = ("03-31", "06-30", "09-30", "12-31")
 _HABITS = {
     r"folkmangd|be 0101|statistics sweden|\bscb\b|00 (riket|sweden)|tilastokeskus|vaesto|"
@@ -32,12 +41,13 @@ def recognises(grid: Grid) -> bool:
     title = plain(next(iter(grid.lines(2)), ""))
     titled = re.search(BY, title) and re.search(_TIME, title) and not any(grid.rows[0][1:])
     named = re.search(r"(?i)be0101|folkm[aä]ngd", " ".join([grid.file, *grid.lines(1)]))
-    return grid.container in CUBES or bool(titled or named)
+    return grid.container in CUBES or bool(titled or named or _with_codes_and_texts(grid))
 
 
 def layout(grid: Grid, options: Options) -> Layout:
     top = next((i for i, row in enumerate(grid.rows) if row[1:]), 0)
-    table = plain_layout(grid, options, range(top, top + 1) if grid.container in CUBES else None)
+    rows = range(top, top + 1) if grid.container in CUBES else None
+    table = _with_codes_and_texts(grid) or plain_layout(grid, options, rows)
     footer = grid.footer()
     # "Reference period:" and "Units:" have their answers on the next line.
     answers = [
@@ -70,6 +80,50 @@ def layout(grid: Grid, options: Options) -> Layout:
         table.spell |= dict.fromkeys(table.values, lambda cell: "0" if cell == "-" else cell)
         table.said |= {i: lambda c: Meaning(projected=c == "f") for i in table.columns("status")}
     return table
+
+
+def _with_codes_and_texts(grid: Grid) -> Layout | None:
+    """A sheet whose rows have a code and a text for each variable. Only the title names these."""
+    if not re.search(BY, "".join(grid.lines(1))):
+        return None
+    top = next((i for i, row in enumerate(grid.rows) if any(row[1:])), 0)
+    first = next((i for i, row in enumerate(grid.rows) if i > top and any(row[:1])), top)
+    stub = next((i for i, cell in enumerate(grid.rows[top]) if cell), 0)
+    variables = re.split(rf", | {_AND} ", re.split(BY, "".join(grid.lines(1)))[-1].strip())
+    down, across = variables[: stub // 2], variables[stub // 2 :]
+    codes = [cell for i in range(0, stub, 2) for cell in grid.sample(i, first)]
+    if not stub or stub % 2 or len(across) != first - top or any(" " in code for code in codes):
+        return None
+    headings = [heading for name in down for heading in (f"{name} code", name)]
+    table = Layout(headings + grid.rows[first - 1][stub:], first, fill_down=True)
+    table.shared = shared_meaning(grid, range(top, first))
+    for i in range(1, stub, 2):
+        if (part := role(headings[i])) in ("year", "age", "sex", "place"):
+            table.roles[part] = i
+            table.codes += [i - 1] * (part == "place")
+        elif part == "measure":
+            table.said[i] = LABEL_READERS[part]
+        else:
+            table.others.append(i)
+    for name, row in zip(across, grid.rows[top:first], strict=True):
+        label = ""
+        for i in (i for i in range(stub, len(table.headings)) if table.headings[i]):
+            label = "".join(row[i : i + 1]) or label
+            table.values[i] = _as_label_of(name, label).over(table.values.get(i, Meaning()))
+    table.unread = [i for i, m in table.values.items() if m.foreign or m.unknown]
+    table.values = {i: m for i, m in table.values.items() if i not in table.unread}
+    return table
+
+
+def _as_label_of(variable: str, label: str) -> Meaning:
+    part = role(variable)
+    if part == "age" and (ages := ages_of(label)):
+        return Meaning(ages=ages)
+    if part == "sex" and (sex := sex_of(label)):
+        return Meaning(sex=sex)
+    if part in ("year", "age", "sex", "measure"):
+        return describe_values(label)
+    return Meaning(place=label) if part == "place" else Meaning(classes=((variable, label),))
 
 
 def _last_day(quarter: str) -> str:

@@ -34,7 +34,7 @@ def layout(grid: Grid, options: Options) -> Layout:
     top = grid.find("Country Name", "Country Code") or 0
     table = plain_layout(grid, options, range(top, top + 1))
     table.shared, table.level = Meaning(date="middle").over(table.shared), COUNTRIES
-    table.fill_down = False
+    table.fill_down, table.last_observed = False, _last_estimate(grid)
     for i in table.columns("Indicator Code", "Series Code"):
         table.said = {i: _indicator}
     # DataBank can also put the series across, as in "Population, total [SP.POP.TOTL]".
@@ -46,6 +46,15 @@ def layout(grid: Grid, options: Options) -> Layout:
             else:
                 table.values[i] = replace(meaning, when=describe(heading).when)
     return table
+
+
+def _last_estimate(grid: Grid) -> int | None:
+    """One database does not mark its projections. A year's estimates come out the next July."""
+    footer = " ".join(grid.footer())
+    updated = re.search(r"Last Updated: (\d\d)/\d\d/(\d{4})", footer)
+    if not (updated and "database: Population estimates and projections" in footer):
+        return None
+    return int(updated[2]) - (1 if int(updated[1]) >= 7 else 2)
 
 
 def _indicator(code: str) -> Meaning:
