@@ -333,3 +333,7 @@ def test_the_place_asked_for_is_found_under_an_unknown_heading(cells):
         "02 Berg 2001 population 7",
         "02 Berg 2002 population 8",
     ]
+
+
+def test_years_under_the_heading_data_series(cells):
+    assert cells("Data Series,Total Live-Births\n  2001,52") == ["2001 births 52"]

@@ -44,7 +44,7 @@ ROLES = {
     "code": "code|country code|iso ?[23]? ?(alpha)? ?(code)?|loc id|location (code|id)|un code|"
     r"area code|geography code|local authority|cca ?[23]|codigo|codice|kod|lad? ?code ?\d*",
     "measure": "measure|metric|"
-    "indicator( name)?|series name|data series|indic de|variable|contents|tabellinnehall|"
+    "indicator( name)?|series name|indic de|variable|contents|tabellinnehall|"
     "statistikkvariabel|statistic label|information|tiedot|concept|"
     "tipo di indicatore( demografico)?",
     "variant": "variant|scenario|projection|alternativ",
