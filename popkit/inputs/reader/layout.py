@@ -26,7 +26,7 @@ class Layout:
     #: The columns of values, and what holds for each. It completes what `shared` says of all.
     values: dict[int, Meaning] = field(default_factory=dict)
     shared: Meaning = field(default_factory=Meaning)
-    #: The first heading, if it is the table's title and does not head its column.
+    #: A heading that is the table's title, and does not head its column.
     corner: str = ""
     #: The column of the year, month, place, age, width, sex, variant, source or jump_off.
     roles: dict[str, int] = field(default_factory=dict)

@@ -269,6 +269,16 @@ def test_the_corner_cell_says_what_the_years_hold(cells, corner, label, expected
     assert cells(content)[0] == expected
 
 
+def test_the_title_may_stand_over_any_column_of_labels(cells):
+    content = "id,2001,2002,Deaths (thousands),remark\n1,5,6,Female,checked"
+    assert cells(content)[0] == "2001 female deaths 5000"
+
+
+def test_a_heading_with_a_measure_in_it_may_only_head_its_labels(cells):
+    content = "Deaths\nCause of death,2001,2002\nAll causes,9,8\nCancer,5,6\nOther,4,2"
+    assert cells(content) == ["2001 deaths 9", "2002 deaths 8"]
+
+
 def test_a_corner_that_is_a_title_still_names_its_column(cells):
     content = "Births,2001,2002\nAlby,5,7"
     assert cells(content, place_column="Births") == ["Alby 2001 births 5", "Alby 2002 births 7"]

@@ -34,8 +34,8 @@ def named_columns(
     layout = Layout(headings, rows.stop, shared=shared)
     cells = {i: grid.sample(i, rows.stop) for i in range(len(headings))}
     name_columns(grid, layout, options)
-    if rows and (corner := corner_title(grid.rows[rows.stop - 1 :])):
-        layout.corner, meanings[0] = corner, Meaning(unknown=corner)
+    if rows and (corner := corner_title(grid.rows[rows.stop - 1 :])) and corner in headings:
+        layout.corner, meanings[headings.index(corner)] = corner, Meaning(unknown=corner)
     dated = any(meaning.when for meaning in meanings)
     free = [i for i in cells if i not in layout.roles.values() and (cells[i] or headings[i])]
     free = [i for i in free if not _take_by_heading(layout, i, cells[i], dated)]

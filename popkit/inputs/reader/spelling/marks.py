@@ -3,11 +3,13 @@
 import re
 from collections.abc import Callable, Iterable, Sequence
 
+from popkit.inputs.reader.spelling.ages import is_age
 from popkit.inputs.reader.spelling.dates import date_of
-from popkit.inputs.reader.spelling.meaning import BY, Meaning, describe_values, role
+from popkit.inputs.reader.spelling.meaning import BY, Meaning, describe_values, role, sex_of
+from popkit.inputs.reader.spelling.numbers import is_figure
 from popkit.inputs.reader.spelling.places import country_of
 from popkit.inputs.reader.spelling.vocabulary import FORECASTING, OBSERVED
-from popkit.inputs.reader.spelling.words import plain
+from popkit.inputs.reader.spelling.words import is_total, plain
 
 #: The initials of male and female. V and M are left out: in Dutch V is a woman, in Spanish a man.
 _INITIALS = (("m", "f"), ("h", "f"), ("h", "m"), ("m", "w"), ("m", "k"))
@@ -38,22 +40,28 @@ def _with_word(label: str, initial: str, word: str) -> str:
 
 
 def corner_title(rows: Sequence[Sequence[str]]) -> str:
-    """The first cell of the first row, if years follow it and it says what their figures are.
+    """The heading of some labels, if years run beside it and it says what their figures are."""
+    headings = rows[0] if rows else []
+    if not any(map(date_of, headings)) or "year" in map(role, headings):
+        return ""
+    for i, heading in enumerate(headings):
+        labels = [row[i] for row in rows[1:] if any(row[i : i + 1]) and sum(map(bool, row)) > 1]
+        worded = not all(map(is_figure, labels)) or i == 0
+        if worded and not date_of(heading) and _is_a_title(heading, labels):
+            return heading
+    return ""
 
-    "Deaths (thousands)" does. "Birth country" and "Population group" head the labels under them.
-    """
-    corner, *years = rows[0] if rows and rows[0] else [""]
-    if not (any(years) and all(map(date_of, filter(None, years)))):
-        return ""
-    subject = re.split(BY, plain(corner))[0].split()
-    meaning = describe_values(corner)
-    if not subject or role(corner) or (role(subject[-1]) and not meaning.scale):
-        return ""
-    labels = [row[0] for row in rows[1:] if row and row[0]]
-    of_countries = sum(country_of(label) is not None for label in labels) > len(labels) / 2
-    in_doubt = meaning.measure in (None, "population") and (meaning.unknown or meaning.foreign)
-    named = (meaning.measure or meaning.foreign) and (of_countries or not in_doubt)
-    return corner if named or meaning.scale else ""
+
+def _is_a_title(heading: str, labels: list[str]) -> bool:
+    """As "Deaths (thousands)" is, while "Birth country" and "Cause of death" head their labels."""
+    subject, meaning = re.split(BY, plain(heading))[0].split(), describe_values(heading)
+    if not subject or role(heading) or meaning.when or (role(subject[-1]) and not meaning.scale):
+        return False
+    known = sum(bool(country_of(label) or sex_of(label) or is_age(label)) for label in labels)
+    need_no_heading = known > 0.6 * len(labels) and not all(map(is_total, labels))
+    is_clear = not (meaning.unknown or meaning.foreign)
+    has_subject = meaning.measure or meaning.foreign
+    return bool(meaning.scale or (has_subject and (is_clear or need_no_heading)))
 
 
 def forecast_marks(heading: str, labels: Sequence[str]) -> Callable[[str], Meaning] | None:
