@@ -15,6 +15,7 @@ from popkit.inputs.reader.spelling.dates import date_of, month_of
 from popkit.inputs.reader.spelling.meaning import role
 from popkit.inputs.reader.spelling.vocabulary import MARITAL, NOT_PARTS
 from popkit.inputs.reader.spelling.words import is_total, listed, plain
+from popkit.inputs.reader.tidy import constant
 from popkit.methods.cohorts.age_groups import COUNTS, cell_numbers, first_rows
 
 
@@ -189,7 +190,8 @@ def _added_up(table: pd.DataFrame, keys: list[str], name: str, further: list[str
         note(f"{label}: a sum is left missing where one of its parts is.")
     table = table.assign(value=total.mask(repeated, values.transform("max")))
     # The first part's label now stands for the sum, and is no longer a choice.
-    table[name] = pd.Categorical(np.where(several, "*", table[name]))
+    for twin in set(further) - set(rest):
+        table[twin] = constant("*", len(table))
     return table.iloc[np.sort(first_rows(cells))]
 
 

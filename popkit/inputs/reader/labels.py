@@ -177,10 +177,12 @@ def _chosen_labels(
     sexed = "sex" in layout.roles or any(m.sex in ("female", "male") for m in stated)
     aged = "age" in layout.roles or any(meaning.ages for meaning in stated)
     for i in set(layout.others) & set(layout.columns(*options.where)):
-        label, *more = body[i].unique()
-        said = Meaning() if more or len(label.strip()) < 3 else describe(label.strip())
-        sex = None if sexed or said.sex == "total" else said.sex
-        ages = None if aged or not re.search("(?i)age|year", label) else said.ages
+        label, *more = labels = [text.strip() for text in body[i].unique()]
+        said = describe(label) if len(label) > 2 else Meaning()
+        one_sex = len({describe(text).sex for text in labels}) == 1
+        sex = said.sex if one_sex and not sexed and said.sex != "total" else None
+        names_ages = re.search("(?i)age|year|años", label) and not (aged or more)
+        ages = said.ages if names_ages else None
         if sex or ages:
             note(f"{grid.label}: took the {'sex' if sex else 'ages'} from the label {label!r}.")
             yield meanings_frame([Meaning(sex=sex, ages=ages)]).iloc[[0] * len(body)]

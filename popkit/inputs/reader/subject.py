@@ -21,6 +21,14 @@ from popkit.inputs.reader.spelling.words import is_total, listed, plain
 
 def refuse_other_subject(grid: Grid, layout: Layout) -> None:
     """For values that only a title or a name describes."""
+    names = [*_titles(grid, layout), grid.sheet, grid.file.rpartition("/")[2]]
+    events = [name for name in names if describe(name).measure in ("births", "deaths")]
+    both = all({"births", "deaths"} <= set(plain(name).split()) for name in events)
+    if events and both and layout.shared.measure in ("births", "deaths"):
+        raise NothingToRead(
+            f"{grid.label}: {events[0][:70]!r} names both births and deaths, and no heading says "
+            "which these are. Say it with --measure NAME."
+        )
     if layout.shared.foreign:
         titles = _titles(grid, layout)
         title = next((t for t in titles if describe(t).foreign), layout.corner)

@@ -224,3 +224,14 @@ def test_a_national_total_does_not_displace_the_towns(cells):
     found = cells("part,town,year,population\n" + "\n".join(rows))
     assert found[:2] == ["Alby (North) 2001 population 5", "Alby (South) 2001 population 7"]
     assert len(found) == len(rows)
+
+
+def test_a_sum_over_two_classifications_with_some_parts_absent(cells):
+    rows = ["Married,low,1", "Unmarried,low,20", "Unmarried,high,300"]
+    content = "year,marital,school,births\n" + "\n".join(f"2001,{row}" for row in rows)
+    assert cells(content, where={"school": "*"}) == ["2001 births 321"]
+
+
+def test_a_sum_of_groups_of_women_is_of_women(cells):
+    content = "group,year,population\nNorthern females,2001,5\nSouthern females,2001,7"
+    assert cells(content, where={"group": "*"}) == ["2001 female population 12"]

@@ -107,3 +107,12 @@ def test_a_file_in_blocks_is_read_as_a_whole_one(cells, monkeypatch):
     ]
     with pytest.raises(pk.InputError, match="row 392: 'oops' is not a number"):
         cells("\n".join(["place,year,population", *lines, "A,2001,oops"]))
+
+
+def test_pc_axis_is_read_in_the_code_page_that_it_states(cells):
+    text = (
+        'CHARSET="ANSI";\nCODEPAGE="windows-1250";\nTITLE="Population by region and year";\n'
+        'STUB="region";\nHEADING="year";\nVALUES("region")="Črna";\nVALUES("year")="2001";\n'
+        "DATA=\n52;"
+    )
+    assert cells(text.encode("cp1250"), "table.px") == ["Črna 2001 population 52"]

@@ -113,6 +113,12 @@ TEXTS = {
         ["Alby 2020 population 5"],
         "observations end in 2020",
     ),
+    "eurostat: months beside the year's total": (
+        "demo_fmonth.tsv",
+        "unit,month,geo\\time\t2001\nNR,TOTAL,AT\t52\nNR,M01,AT\t4",
+        ["AT 2001 births 52"],
+        "Eurostat",
+    ),
     "un_bulk: fertility": (
         "WPP2024_Fertility_by_Age5.csv",
         f"{UN},AgeGrp,AgeGrpStart,AgeGrpSpan,ASFR,PASFR,Births\n"

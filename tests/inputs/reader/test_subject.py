@@ -12,6 +12,7 @@ COUNTRIES = ["Chile", "Denmark", "Ghana", "India", "Japan", "Kenya", "Nepal", "P
     ("name", "content", "cause", "measure"),
     [
         ("prison_population.csv", "year,population\n2001,52", "'prison'", "population"),
+        ("births_deaths.csv", "year,value\n2001,52", "both births and deaths", "births"),
         ("covid.csv", "year,deaths\n2001,52", "'covid'", "deaths"),
         ("t.csv", "Road traffic accidents\n\nyear,deaths\n2001,52", "'road'", "deaths"),
         ("t.csv", "Hispanic population by year\nyear,total\n2001,52", "'hispanic'", "population"),

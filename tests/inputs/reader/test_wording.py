@@ -347,3 +347,15 @@ def test_the_place_asked_for_is_found_under_an_unknown_heading(cells):
 
 def test_years_under_the_heading_data_series(cells):
     assert cells("Data Series,Total Live-Births\n  2001,52") == ["2001 births 52"]
+
+
+@pytest.mark.parametrize(
+    ("content", "expected"),
+    [
+        ("year,Age: 15-19,Age: 20-24\n2001,5,6", "2001 15-19 population 5"),
+        ("anio,grupo_edad,births\n2001,De 15 a 19 anios,5", "2001 15-19 births 5"),
+        ("Type,Location,TimeFrame,births\nCounty,Alby,2001,1766", "Alby 2001 births 1766"),
+    ],
+)
+def test_other_spellings_of_ages_and_years(cells, content, expected):
+    assert cells(content)[0] == expected

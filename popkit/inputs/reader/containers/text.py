@@ -79,14 +79,16 @@ class Text:
     def _choose_a_code_page(self, label: str, first: bytes, unsound: bytes) -> None:
         if self._encoding != "utf-8":
             raise InputError(f"{label} is damaged: it is not whole {self._encoding}.")
-        if any(word in first for word in _JAPANESE):
+        if stated := re.search(rb'(?i)CODEPAGE="(windows-125[0-8]|iso-8859-[2-9])"', first[:2000]):
+            self._encoding = stated[1].decode()
+        elif any(word in first for word in _JAPANESE):
             self._encoding = "cp932"
         elif _is_in_another_script(unsound):
             raise NothingToRead(
                 f"{label} is not UTF-8, and seems to be in a code page for another script, such as "
                 "Cyrillic, Chinese or Korean. Its names would be garbled. Save it as UTF-8."
             )
-        elif not re.search(rb'(?i)CODEPAGE="(iso-8859-1|windows-1252)', first[:2000]):
+        elif not re.search(rb'(?i)CODEPAGE="iso-8859-1', first[:2000]):
             note(
                 f"{label}: not UTF-8, so read as Windows-1252. Save it as UTF-8 if names look "
                 "wrong."

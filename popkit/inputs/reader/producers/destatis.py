@@ -35,7 +35,7 @@ def layout(grid: Grid, options: Options) -> Layout:
     )
     table = _flat(grid) if flat and "_" in grid.rows[0][0] else _as_shown(grid, options)
     table.level = "region"
-    if re.search("heres Bundesgebiet|Berlin-West", " ".join(grid.footer())):
+    if re.search("heres Bundesgebiet|Berlin-West|Former territory", " ".join(grid.footer())):
         note(f"{grid.label}: by its footnotes, any years before 1990 are of the West only.")
     measures = {meaning.measure or table.shared.measure for meaning in table.values.values()}
     by_age = "age" in table.roles or any(meaning.ages for meaning in table.values.values())

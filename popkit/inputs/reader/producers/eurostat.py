@@ -81,7 +81,8 @@ def name_dimensions(table: Layout, columns: Iterable[int]) -> None:
     for i in columns:
         heading = table.headings[i]
         part = "measure" if "indic" in heading.lower() else role(heading)
-        if part in ("year", "sex", "age", "place") and part not in table.roles:
+        part = "month" if heading.lower() == "month" else part
+        if part in ("year", "month", "sex", "age", "place") and part not in table.roles:
             table.roles[part] = i
         elif part == "place":
             table.codes.append(i)

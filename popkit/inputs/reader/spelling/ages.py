@@ -8,7 +8,7 @@ from popkit.inputs.reader.spelling.words import TOTAL, YEAR, plain
 
 Ages = tuple[float, float]
 _AGE_UNIT = (
-    r"\b(years?|yrs?|y|ar|aar|ara|jahren?|jahr|jahrige|jaar|ans?|anos?|anni|vuotta|v|let|lat|"
+    r"\b(years?|yrs?|y|ar|aar|ara|jahren?|jahr|jahrige|jaar|ans?|ani?os?|anni|vuotta|v|let|lat|"
     r"olds?|of age|aged?|ages|from|de|alter(?= unbekannt))\b"
 )
 _SIGNS = {"≤|<=": " le ", "≥|>=": " ge ", "<": " lt ", ">": " gt ", r"\+": " ge "}
@@ -16,7 +16,7 @@ _INFANTS = "infants?|[io]n 1 st year|a 1 ari|under one( year)?|menor(es)? de un 
 UNKNOWN = (
     "unk|unknown|not stated|ns|uoppgitt|uoplyst|okand|unbekannt|tuntematon|no consta|inconnu|"
     "no indication|no (especifica|indica)d[ao]|ignorad[ao]|not specified|ohne angabe|"
-    "uppgift saknas"
+    "uppgift saknas|data not available"
 )
 #: What a spreadsheet makes of the groups that look like a day or a month.
 _AS_DATES = {

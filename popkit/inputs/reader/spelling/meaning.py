@@ -49,9 +49,8 @@ FOREIGN = Meaning(foreign=True)
 def role(heading: str) -> str | None:
     """The part that a column plays, if its heading tells. Remarks and footnote marks aside."""
     bare = re.sub(r"(?<=\w)\s*(\(.*\)|\[.*\]|:.*|[/\\](?i:time)\w*|( \d)+)\s*$", "", heading)
-    words = plain(
-        heading if re.fullmatch(r"(?i)ages? \d+", heading) else bare
-    )  # "Age 1" has no footnote
+    names_an_age = re.fullmatch(r"(?i)ages?( \d+|: ?\d.*)", heading)  # that is no remark
+    words = plain(heading if names_an_age else bare)
     for name, pattern in known.ROLES.items():
         if re.fullmatch(pattern.replace(" ?", " ").replace(" ", " ?"), words):
             return name

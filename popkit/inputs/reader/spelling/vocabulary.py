@@ -23,7 +23,7 @@ LOCAL_PLACES = (
 )
 #: Headings of the columns that say what a row is about.
 ROLES = {
-    "year": "years?|yr|time|time dim|"
+    "year": "years?|yr|time|time dim|time frame|anio|"
     "time period|period|date|observation date|ref date|calendar years?|"
     "(year|month|date) (of )?(death|registration|occurrence)|(death|registration) date|"
     "mid year|census year|years reference date|reference (date.*|period|year)|month|quarter|ar|"
@@ -33,7 +33,7 @@ ROLES = {
     "(single|five|ten|5|10) year (of age|ages?|age groups?)|age of (the )?mother|"
     "mothers? s? ?age|alder|aldersgruppe|aldersgrupp|(moderns|moders|mors) alder|alter|"
     "altersjahre|altersgruppen?|altersklasse|edad( simple| en anos.*)?|idade|eta|leeftijd|ika|"
-    "aldur|vanus|vecums|starost|wiek|vek|возраст",
+    "grupos? (de )?edad|aldur|vanus|vecums|starost|wiek|vek|возраст",
     "sex": "sex|gender|kon|kjonn|geschlecht|sexe|sexo|sesso|geslacht|sukupuoli|kyn|sugu|dzimums|"
     "spol|plec|pohlavi",
     "place": "place|country|country name|country or area|location|loc name|entity|geo|"
@@ -135,7 +135,7 @@ HARMLESS = re.compile(
 )
 #: Units that leave a value as it is.
 PLAIN_UNITS = re.compile(
-    r"nr|yr|per|ps|pers|units?|amount|heads?|individuals|personnes|personar|pessoas|osoba|ans|anos"
+    r"nr|yr|years?|per|ps|pers|units?|amount|heads?|individuals|personnes|personar|pessoas|osoba|ans|anos"
 )
 FORECASTING = re.compile(
     r"\b(project(ed|ions?)|forecasts?|fr[ae]mskr\w+|\w*prognos\w*|\w*vorausberechn\w+|\w*ennuste|"
