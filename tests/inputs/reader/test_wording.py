@@ -307,7 +307,7 @@ def test_rows_of_headings_may_have_blank_rows_between_them(cells, content, expec
     assert cells(content.replace("\n", "\r\r\n"))[0] == expected
 
 
-@pytest.mark.parametrize("heading", ["Unnamed: 0", "...1", "V1", "X", "rownames"])
+@pytest.mark.parametrize("heading", ["Unnamed: 0", "...1", "V1", "X"])
 @pytest.mark.parametrize("values", ["population", "value"])
 def test_the_numbers_of_rows_are_not_people_of_some_age(cells, heading, values):
     assert cells(f"{heading},year,{values}\n1,2001,52") == ["2001 population 52"]

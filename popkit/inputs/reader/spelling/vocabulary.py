@@ -193,7 +193,7 @@ SUBDIVISIONS = re.compile(r"(cohort|week|day|(day|date) of month)$")
 #: Under such a title, the names of countries are not where people live.
 ORIGINS = re.compile(r"\b((country|place) of (birth|origin)|citizenship|nationality)\b")
 #: What pandas, R and spreadsheets write over a column that has no heading.
-PLACEHOLDER = re.compile(r"Unnamed: ?[\d.]+|\.\.\.\d+|([Vv]|X\.|Column ?)\d{1,3}|X|row\.?names")
+PLACEHOLDER = re.compile(r"Unnamed: ?[\d.]+|\.\.\.\d+|([Vv]|X\.|Column ?)\d{1,3}|X")
 COHORTS = re.compile(r"\b(year of birth|birth year)\b")
 #: Words that limit a population, or the events in it, to some people.
 SOME_PEOPLE = re.compile(
