@@ -18,6 +18,8 @@ def check_countries(table: pd.DataFrame, level: str, titles: list[str]) -> None:
 
     A table that names no place may be of the country in its titles, but also of a part of it.
     """
+    if not _without_unit(table).any():
+        return
     titled = list(table["place"].unique()) == [""] and _country_in(titles)
     if titled:
         table = table.assign(place=table["place"].cat.rename_categories({"": titled}))
@@ -45,14 +47,14 @@ def _country_in(titles: list[str]) -> str | None:
     for words in (plain(title.rpartition("/")[2]).split()[:30] for title in titles):
         runs = (words[i : i + n] for n in (3, 2, 1) for i in range(len(words) - n + 1))
         for name in map(" ".join, runs):
-            if is_known_place(name) and country_of(name):
+            if country_of(name) and is_known_place(name):
                 return name.title() if len(name) > 3 else name.upper()
     return None
 
 
 def beside_known_totals(table: pd.DataFrame, level: str) -> pd.DataFrame:
     """`place`, `year`, `value` and `known`, for each population of a country that has no unit."""
-    people = table[(table["measure"] == "population") & table["scale"].isna()]
+    people = table[_without_unit(table)]
     names = list(filter(None, people["place"].unique()))
     level = level_of(names, level)
     codes = {name: code for name in names if (code := country_at(name, level))}
@@ -61,6 +63,10 @@ def beside_known_totals(table: pd.DataFrame, level: str) -> pd.DataFrame:
     totals = _everybody(people[people["place"].isin(list(codes)) & (people["value"] > 0)])
     totals["code"] = totals["place"].astype(object).map(codes).astype(object)
     return totals.merge(_known_totals()) if codes else totals.assign(known=totals["value"])
+
+
+def _without_unit(table: pd.DataFrame) -> pd.Series:
+    return (table["measure"] == "population") & table["scale"].isna()
 
 
 def _everybody(people: pd.DataFrame) -> pd.DataFrame:
