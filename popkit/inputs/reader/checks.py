@@ -155,7 +155,7 @@ def _check_sizes(counts: pd.DataFrame, keys: list[str]) -> None:
             "If the file is in persons, say so with --scale 1; if in thousands, with --scale 1000."
         )
     events = counts[counts["measure"].isin(["births", "deaths"]) & counts["scale"].isna()]
-    if len(events) > 4 and events["value"].max() < 2 and (events["value"] % 0.5 > 0).mean() > 0.6:
+    if len(events) > 4 and events["value"].max() < 2 and _mostly_fractions(events["value"]):
         row = events.loc[events["value"].idxmax()]
         raise InputError(
             f"{row['file']}, row {row['row']}: {row['measure']} of at most {row['value']:g} are "
@@ -172,29 +172,37 @@ def _check_sizes(counts: pd.DataFrame, keys: list[str]) -> None:
     given = people["value"] / people["scale"].fillna(1)
     if not (given % 1 > 0).any():
         return
-    if given.median() > _LARGE:
-        _refuse_hidden_units(people[people["scale"].isna()])
-        return
+    small = given.median() <= _LARGE
     row = people.loc[(given % 1).idxmax()]
     found = f"{row['file']}, row {row['row']}: a population of {row['value']:g}"
-    sums = given[people["age"].notna()]
-    sums = sums.groupby(cell_numbers(people.loc[sums.index], set(keys) - {"age", "width"})).sum()
-    shares = len(people) > 4 and any(
-        sums.size and np.allclose(sums, n, rtol=0.01) for n in (1, 100)
-    )
-    if shares or (people["value"].median() < 1 and people["value"].max() < 2):
+    if small and _are_shares(people, given, keys):
         raise InputError(
             f"{found} is a share or a rate, or is in another unit. Say what it is with --measure "
             "NAME, or give its unit with --scale, such as --scale 1000000 for millions."
         )
     _refuse_hidden_units(people[people["scale"].isna()])
     # An estimate that is split by age has decimals too, but more of them than a figure for print.
-    printed = given.median() < _LARGE and _rounded(given, decimals=1)
-    if people["scale"].isna().all() and (given.max() <= 1000 or printed):
+    doubtful = small and (given.max() <= 1000 or _rounded(given, decimals=1))
+    if doubtful and people["scale"].isna().all():
         note(
             f"{found} is not whole persons. If it is in thousands, add --scale 1000; if in "
             "millions, --scale 1000000."
         )
+
+
+def _are_shares(people: pd.DataFrame, given: pd.Series, keys: list[str]) -> bool:
+    """Whether the figures as `given` add up to 1 or 100 over the ages, or are all tiny."""
+    sums = given[people["age"].notna()]
+    sums = sums.groupby(cell_numbers(people.loc[sums.index], set(keys) - {"age", "width"})).sum()
+    add_up = len(people) > 4 and any(
+        sums.size and np.allclose(sums, n, rtol=0.01) for n in (1, 100)
+    )
+    return add_up or (people["value"].median() < 1 and people["value"].max() < 2)
+
+
+def _mostly_fractions(values: pd.Series) -> bool:
+    """Halves aside, which the mean of two counts may have."""
+    return (values % 0.5 > 0).mean() > 0.6
 
 
 def _rounded(values: pd.Series, decimals: int, within: float = 1e-6) -> bool:
@@ -214,7 +222,7 @@ def _refuse_hidden_units(people: pd.DataFrame) -> None:
     values = people["value"]
     if len(values) < 5:
         return
-    small = values.median() < _LARGE and (values % 0.5 > 0).mean() > 0.6
+    small = values.median() < _LARGE and _mostly_fractions(values)
     totals = people["age"].isna().all()
     halves = values.to_numpy() * 2000
     exact = np.abs(halves - halves.round()).max() < 2e-3 and (halves.round() % 20 > 0).mean() > 0.6

@@ -30,9 +30,8 @@ def one_per_cell(
     table = _namesakes_apart(table, keys, further)
     for name in further:
         adding = plain(name.removeprefix(CLASS)) in summed
-        if _count(table, [*keys, name]) > _count(table, keys) and not _describes_places(
-            table, name
-        ):
+        splits_cells = _count(table, [*keys, name]) > _count(table, keys)
+        if splits_cells and not _describes_places(table, name):
             table = _total_of(table, keys, name, usual, further, keep_others=adding)
     for name in further:
         adding = plain(name.removeprefix(CLASS)) in summed or _is_marital(table[name])

@@ -15,7 +15,7 @@ from popkit.inputs.reader.containers import grids, is_data_file
 from popkit.inputs.reader.countries import check_countries
 from popkit.inputs.reader.grid import Grid
 from popkit.inputs.reader.joining import joined
-from popkit.inputs.reader.layout import Layout, choose_values, name_columns
+from popkit.inputs.reader.layout import Layout, choose_values, name_columns, places_across
 from popkit.inputs.reader.options import NothingToRead, Options
 from popkit.inputs.reader.place_names import Reading
 from popkit.inputs.reader.producers import known_layout
@@ -24,7 +24,7 @@ from popkit.inputs.reader.selection import CELL, observations, only_projections,
 from popkit.inputs.reader.spelling import words
 from popkit.inputs.reader.spelling.vocabulary import MEASURES
 from popkit.inputs.reader.summary import most_telling, passed_over_lines, summary
-from popkit.inputs.reader.tidy import places_across, rows_where, tidy_rows
+from popkit.inputs.reader.tidy import rows_where, tidy_rows
 from popkit.methods.cohorts.age_groups import cell_numbers, without_subtotals
 
 Paths = str | Path | Sequence[str | Path]

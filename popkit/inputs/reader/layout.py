@@ -12,7 +12,7 @@ from popkit.inputs.reader.options import NothingToRead, Options
 from popkit.inputs.reader.spelling.dates import date_of
 from popkit.inputs.reader.spelling.meaning import Meaning, describe, describe_values
 from popkit.inputs.reader.spelling.numbers import bare_number
-from popkit.inputs.reader.spelling.vocabulary import MEASURES
+from popkit.inputs.reader.spelling.vocabulary import DAY_HEADINGS, MEASURES
 from popkit.inputs.reader.spelling.words import listed, squeezed
 
 
@@ -55,7 +55,7 @@ class Layout:
     @property
     def day(self) -> int | None:
         """The column of days, if there is one of months."""
-        return self.find("day", "day of month", "date of month") if "month" in self.roles else None
+        return self.find(*DAY_HEADINGS) if "month" in self.roles else None
 
     def find(self, *names: str) -> int | None:
         """The column with the first of these headings that there is."""
@@ -91,6 +91,12 @@ class Layout:
         self.said.pop(column, None)
         for group in (self.codes, self.others, self.unread):
             group[:] = [i for i in group if i != column]
+
+
+def places_across(layout: Layout) -> list[str]:
+    """The places that a table names in its headings or its title."""
+    names = (meaning.place or layout.shared.place for meaning in layout.values.values())
+    return [name for name in dict.fromkeys(names) if name]
 
 
 def name_columns(grid: Grid, layout: Layout, options: Options) -> None:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from popkit.errors import InputError, nearest_names, note
 from popkit.inputs.reader.grid import Block, Grid
-from popkit.inputs.reader.layout import Layout
+from popkit.inputs.reader.layout import Layout, places_across
 from popkit.inputs.reader.options import NothingToRead, Options
 from popkit.inputs.reader.spelling.dates import date_of, serial_dates
 from popkit.inputs.reader.spelling.marks import UNCLEAR, sexes_spelt_out
@@ -104,7 +104,7 @@ def _loaded(grid: Grid, layout: Layout, options: Options) -> tuple[pd.DataFrame,
 
 def _find_column_of(place: str, layout: Layout, body: pd.DataFrame) -> None:
     """A column that has the --place among its labels is of places, whatever its heading."""
-    if any(meaning.place for meaning in layout.values.values()) or layout.shared.place:
+    if places_across(layout):
         return
     for i in layout.others:
         labels = [label for label in body[i].unique() if label.strip()]

@@ -21,7 +21,8 @@ from popkit.inputs.reader.spelling.words import is_total, listed, plain
 
 def refuse_other_subject(grid: Grid, layout: Layout) -> None:
     """For values that only a title or a name describes."""
-    names = [*_titles(grid, layout), grid.sheet, grid.file.rpartition("/")[2]]
+    titles = _titles(grid, layout)
+    names = [*titles, grid.sheet, grid.file.rpartition("/")[2]]
     events = [name for name in names if describe(name).measure in ("births", "deaths")]
     both = all({"births", "deaths"} <= set(plain(name).split()) for name in events)
     if events and both and layout.shared.measure in ("births", "deaths"):
@@ -30,7 +31,6 @@ def refuse_other_subject(grid: Grid, layout: Layout) -> None:
             "which these are. Say it with --measure NAME."
         )
     if layout.shared.foreign:
-        titles = _titles(grid, layout)
         title = next((t for t in titles if describe(t).foreign), layout.corner)
         title = title or [*titles, grid.file][0]
         raise NothingToRead(
@@ -60,12 +60,11 @@ def refuse_subgroup(grid: Grid, layout: Layout, table: pd.DataFrame) -> None:
 
 
 def require_like_people(
-    grid: Grid, layout: Layout, table: pd.DataFrame, unnamed: pd.Series
+    grid: Grid, layout: Layout, people: pd.DataFrame, named: pd.DataFrame
 ) -> None:
     """Values that do not say what they count are population only if nothing speaks against it."""
-    people = table if unnamed.all() else table[unnamed]
     doubt = _odd_words(grid, layout, people) or _odd_figures(layout, people)
-    if doubt := doubt or _as_few_as_events(people, table[~unnamed]):
+    if doubt := doubt or _as_few_as_events(people, named):
         raise NothingToRead(
             f"{grid.label} does not say what it counts, and {doubt}. Say what it holds with "
             "--measure NAME."

@@ -11,7 +11,7 @@ from popkit.errors import note
 from popkit.inputs.reader.age_labels import settled_ages
 from popkit.inputs.reader.grid import Grid
 from popkit.inputs.reader.labels import meanings_frame, row_facts
-from popkit.inputs.reader.layout import Layout
+from popkit.inputs.reader.layout import Layout, places_across
 from popkit.inputs.reader.options import NothingToRead, Options
 from popkit.inputs.reader.rows import each, no_such_place
 from popkit.inputs.reader.spelling.dates import date_of, dates_frame
@@ -45,7 +45,7 @@ def tidy_rows(grid: Grid, layout: Layout, body: pd.DataFrame, options: Options) 
     if not (options.measure or options.any_measure):
         refuse_subgroup(grid, layout, table)
     if not (options.measure or layout.shared.measure) and (unnamed := unnamed[table.index]).any():
-        require_like_people(grid, layout, table, unnamed)
+        require_like_people(grid, layout, rows_where(table, unnamed), table[~unnamed])
     if len(table["place"].cat.categories) > 1:  # a row of units has neither a place nor a value
         table = rows_where(table, (table["place"] != "") | table["value"].notna())
     return _settled_measures(settled_ages(grid.label, table))
@@ -110,12 +110,6 @@ def _column_facts(grid: Grid, layout: Layout, options: Options) -> pd.DataFrame:
     return facts.assign(
         heading=pd.Categorical([layout.headings[i] for i in columns]), column=list(columns)
     )
-
-
-def places_across(layout: Layout) -> list[str]:
-    """The places that a table names in its headings or its title."""
-    names = (meaning.place or layout.shared.place for meaning in layout.values.values())
-    return [name for name in dict.fromkeys(names) if name]
 
 
 def _melted(by_row: list[pd.DataFrame], by_column: pd.DataFrame) -> pd.DataFrame:

@@ -11,7 +11,7 @@ from popkit.inputs.reader.options import Options
 from popkit.inputs.reader.plain.columns import named_columns
 from popkit.inputs.reader.plain.headings import heading_rows
 from popkit.inputs.reader.plain.titles import shared_meaning
-from popkit.inputs.reader.spelling.marks import forecast_sign
+from popkit.inputs.reader.spelling.marks import corner_title, forecast_sign
 
 NAME = "a plain table"
 
@@ -24,6 +24,8 @@ def plain_layout(
     Labels that have no heading are places, unless `places` is false.
     """
     rows = heading_rows(grid, options) if rows is None else rows
-    layout = named_columns(grid, rows, shared_meaning(grid, rows), options, places)
+    corner = corner_title(grid.rows[rows.stop - 1 :]) if rows else ""
+    shared = shared_meaning(grid, rows.start, corner)
+    layout = named_columns(grid, rows, shared, corner, options, places)
     layout.forecast_flag = forecast_sign(grid.footer())
     return layout

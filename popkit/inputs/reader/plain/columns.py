@@ -11,7 +11,7 @@ from popkit.inputs.reader.plain.across import column_meanings
 from popkit.inputs.reader.plain.figures import take_values
 from popkit.inputs.reader.spelling.ages import ages_of, is_age
 from popkit.inputs.reader.spelling.dates import date_of, month_of, serial_dates
-from popkit.inputs.reader.spelling.marks import corner_title, forecast_marks
+from popkit.inputs.reader.spelling.marks import forecast_marks
 from popkit.inputs.reader.spelling.meaning import LABEL_READERS, Meaning, describe, role, sex_of
 from popkit.inputs.reader.spelling.numbers import is_figure
 from popkit.inputs.reader.spelling.places import COUNTRIES
@@ -27,14 +27,14 @@ from popkit.inputs.reader.spelling.words import is_total, plain
 
 
 def named_columns(
-    grid: Grid, rows: range, shared: Meaning, options: Options, places: bool
+    grid: Grid, rows: range, shared: Meaning, corner: str, options: Options, places: bool
 ) -> Layout:
     """The layout under the headings in `rows`: by the user's word, by headings, and by labels."""
     headings, meanings = column_meanings(grid, rows, places)
     layout = Layout(headings, rows.stop, shared=shared)
     cells = {i: grid.sample(i, rows.stop) for i in range(len(headings))}
     name_columns(grid, layout, options)
-    if rows and (corner := corner_title(grid.rows[rows.stop - 1 :])) and corner in headings:
+    if corner and corner in headings:
         layout.corner, meanings[headings.index(corner)] = corner, Meaning(unknown=corner)
     dated = any(meaning.when for meaning in meanings)
     free = [i for i in cells if i not in layout.roles.values() and (cells[i] or headings[i])]

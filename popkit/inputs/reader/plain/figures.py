@@ -19,8 +19,7 @@ def take_values(grid: Grid, layout: Layout, columns: dict[int, Meaning], options
     across = "year" not in layout.roles and any(meaning.when for meaning in columns.values())
     ours = {i: m for i, m in columns.items() if not m.foreign and (m.when or not across)}
     labelled = LABEL_READERS["measure"] in layout.said.values()
-    stated = options.measure or layout.shared.measure
-    layout.values = _understood(ours, layout.headings, "labels" if labelled else stated, options)
+    layout.values = _understood(ours, layout, labelled, options)
     names = {i: layout.headings[i] for i in columns if cells[i]}
     asked = any(matches(name, options.place) for name in names.values() if options.place)
     foreign = any(meaning.foreign for meaning in columns.values())
@@ -31,6 +30,7 @@ def take_values(grid: Grid, layout: Layout, columns: dict[int, Meaning], options
         # A column of measures says what the only column of figures holds, if its heading does not.
         labelled &= not any(meaning.measure or meaning.scale for meaning in ours.values())
         labelled &= not re.search(r"\b(rates?|per)\b", plain(" ".join(names.values())))
+        stated = bool(options.measure or layout.shared.measure)
         if len(names) == 1 and (options.measure or country_of(*names.values()) or labelled):
             layout.values = {i: Meaning(sex=ours[i].sex, scale=ours[i].scale) for i in names}
         elif (
@@ -47,22 +47,23 @@ def take_values(grid: Grid, layout: Layout, columns: dict[int, Meaning], options
     layout.unread = [i for i in names if i not in layout.values]
     # A column with a few whole numbers may be the codes of a classification.
     coded = [i for i in layout.unread if len(cells[i]) < 20 and "".join(cells[i]).isdigit()]
-    layout.others += [i for i in layout.unread if i in coded or SUBDIVISIONS.match(plain(names[i]))]
+    layout.others += [i for i in layout.unread if i in coded or plain(names[i]) in SUBDIVISIONS]
     layout.fill_down = across or any(meaning.ages for meaning in layout.values.values())
 
 
 def _understood(
-    columns: dict[int, Meaning], headings: list[str], stated: str | None, options: Options
+    columns: dict[int, Meaning], layout: Layout, labelled: bool, options: Options
 ) -> dict[int, Meaning]:
     """Unknown words may limit a measure or give its unit, so only the user can vouch for them."""
     clear = {i: m for i, m in columns.items() if not m.unknown or m.projected}
     measures = {meaning.measure for meaning in clear.values()}
-    if any(measures) and stated in {None, *measures}:  # then "n" or "value" is something else
+    described = labelled or (options.measure or layout.shared.measure) not in {None, *measures}
+    if any(measures) and not described:  # then "n" or "value" is something else
         clear = {i: meaning for i, meaning in clear.items() if meaning != Meaning()}
     rest = {i: m for i, m in columns.items() if m.measure not in {None, *measures}}
     if options.measure or options.any_measure:
         return clear | {i: m for i, m in rest.items() if options.measure in (None, m.measure)}
-    return clear or {i: m for i, m in rest.items() if _is_a_places(headings[i], m.unknown)}
+    return clear or {i: m for i, m in rest.items() if _is_a_places(layout.headings[i], m.unknown)}
 
 
 def _is_a_places(heading: str, unknown: str) -> bool:
@@ -72,9 +73,9 @@ def _is_a_places(heading: str, unknown: str) -> bool:
 
 
 def _are_places(
-    names: dict[int, str], cells: dict[int, list[str]], stated: str | None, by_age_or_sex: bool
+    names: dict[int, str], cells: dict[int, list[str]], stated: bool, by_age_or_sex: bool
 ) -> bool:
     """A `stated` measure, or proper names over whole numbers. Beside ages or sexes, both."""
     proper = all(re.fullmatch(r"[^\d()%_]{2,}", n) and n[0].isupper() for n in names.values())
     whole = not any(re.search(r"^-\d|[.,]\d?[1-9]$", cell) for i in names for cell in cells[i])
-    return bool((stated and proper) if by_age_or_sex else (stated or (proper and whole)))
+    return (stated and proper) if by_age_or_sex else (stated or (proper and whole))

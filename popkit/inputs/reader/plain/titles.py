@@ -3,7 +3,6 @@
 import re
 
 from popkit.inputs.reader.grid import Grid
-from popkit.inputs.reader.spelling.marks import corner_title
 from popkit.inputs.reader.spelling.meaning import BY, Meaning, describe, is_projection
 from popkit.inputs.reader.spelling.vocabulary import (
     FORECASTING,
@@ -20,10 +19,9 @@ _NOT_A_WORD = re.compile(r"[a-z]|man|mill|\d{3,}")
 _UNIT_BELOW = re.compile(r"\b(in|units?) (thousands|millions|1?000 s)\b")
 
 
-def shared_meaning(grid: Grid, headings: range) -> Meaning:
-    """The titles above the headings speak first, then the sheet's name, then the file's."""
-    corner = corner_title(grid.rows[headings.stop - 1 :]) if headings else ""
-    lines = [*grid.lines(headings.start), corner, grid.sheet]
+def shared_meaning(grid: Grid, stop: int, corner: str = "") -> Meaning:
+    """Titles above row `stop` and in the corner speak first, then the sheet's and file's names."""
+    lines = [*grid.lines(stop), corner, grid.sheet]
     titles = [text for text in lines if 0 < len(text) < _LONGEST_TITLE]
     said = [describe(text) for text in titles]
     ours = [meaning for meaning in said if not meaning.foreign]

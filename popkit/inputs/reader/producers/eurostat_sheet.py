@@ -16,9 +16,8 @@ from popkit.inputs.reader.grid import Grid
 from popkit.inputs.reader.layout import Layout
 from popkit.inputs.reader.options import Options
 from popkit.inputs.reader.producers.eurostat import data_set, name_dimensions
-from popkit.inputs.reader.spelling.ages import ages_of
 from popkit.inputs.reader.spelling.dates import date_of
-from popkit.inputs.reader.spelling.meaning import FOREIGN, Meaning, describe, sex_of
+from popkit.inputs.reader.spelling.meaning import FOREIGN, Meaning, describe, label_meaning, role
 
 NAME = "Eurostat"
 _CORNER = re.compile(r"(?i)([\w ()]+)[/\\]TIME(_PERIOD)?|TIME")
@@ -81,11 +80,8 @@ def _across(headings: list[str], corner: int) -> dict[int, Meaning]:
     if not (found := _OTHER_CORNER.fullmatch(headings[corner])):
         return {i: Meaning(when=cell) for i, cell in labels.items() if date_of(cell)}
     labels = {i: cell for i, cell in labels.items() if not cell.startswith("Flags and")}
-    if found[1] == "GEO":
-        return {i: Meaning(place=cell) for i, cell in labels.items()}
-    if found[1] == "SEX":
-        return {i: Meaning(sex=sex_of(cell)) for i, cell in labels.items() if sex_of(cell)}
-    return {i: Meaning(ages=ages_of(cell)) for i, cell in labels.items() if ages_of(cell)}
+    meanings = {i: label_meaning(role(found[1]), cell) for i, cell in labels.items()}
+    return {i: meaning for i, meaning in meanings.items() if meaning}
 
 
 def _with_lines_above(

@@ -14,15 +14,14 @@ from popkit.inputs.reader.layout import Layout
 from popkit.inputs.reader.options import Options
 from popkit.inputs.reader.plain import plain_layout
 from popkit.inputs.reader.plain.titles import shared_meaning
-from popkit.inputs.reader.spelling.ages import ages_of
 from popkit.inputs.reader.spelling.meaning import (
     BY,
     LABEL_READERS,
     Meaning,
     describe,
     describe_values,
+    label_meaning,
     role,
-    sex_of,
 )
 from popkit.inputs.reader.spelling.words import plain
 
@@ -96,7 +95,7 @@ def _with_codes_and_texts(grid: Grid) -> Layout | None:
         return None
     headings = [heading for name in down for heading in (f"{name} code", name)]
     table = Layout(headings + grid.rows[first - 1][stub:], first, fill_down=True)
-    table.shared = shared_meaning(grid, range(top, first))
+    table.shared = shared_meaning(grid, top)
     for i in range(1, stub, 2):
         if (part := role(headings[i])) in ("year", "age", "sex", "place"):
             table.roles[part] = i
@@ -117,13 +116,11 @@ def _with_codes_and_texts(grid: Grid) -> Layout | None:
 
 def _as_label_of(variable: str, label: str) -> Meaning:
     part = role(variable)
-    if part == "age" and (ages := ages_of(label)):
-        return Meaning(ages=ages)
-    if part == "sex" and (sex := sex_of(label)):
-        return Meaning(sex=sex)
+    if meaning := label_meaning(part, label):
+        return meaning
     if part in ("year", "age", "sex", "measure"):
         return describe_values(label)
-    return Meaning(place=label) if part == "place" else Meaning(classes=((variable, label),))
+    return Meaning(classes=((variable, label),))
 
 
 def _last_day(quarter: str) -> str:

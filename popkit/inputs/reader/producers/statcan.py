@@ -85,7 +85,7 @@ def _whole(grid: Grid) -> Layout:
     dates = grid.sample(table.roles["year"], 1)
     # Without its number, only a table of people by place, sex and age is taken as population.
     other = table.others or re.search(r"\d{8}", number) or any("/" in date for date in dates)
-    named = shared_meaning(grid, range(0))
+    named = shared_meaning(grid, 0)
     if not shared and named.measure in ("births", "deaths") and not table.others:
         shared = named
     table.shared = shared or (FOREIGN if other else Meaning())

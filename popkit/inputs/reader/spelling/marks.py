@@ -44,10 +44,13 @@ def corner_title(rows: Sequence[Sequence[str]]) -> str:
     headings = rows[0] if rows else []
     if not any(map(date_of, headings)) or "year" in map(role, headings):
         return ""
+    body = [row for row in rows[1:] if sum(map(bool, row)) > 1]
     for i, heading in enumerate(headings):
-        labels = [row[i] for row in rows[1:] if any(row[i : i + 1]) and sum(map(bool, row)) > 1]
+        if date_of(heading):
+            continue
+        labels = [row[i] for row in body if any(row[i : i + 1])]
         worded = not all(map(is_figure, labels)) or i == 0
-        if worded and not date_of(heading) and _is_a_title(heading, labels):
+        if worded and _is_a_title(heading, labels):
             return heading
     return ""
 

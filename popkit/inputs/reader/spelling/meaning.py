@@ -119,6 +119,15 @@ def describe_values(text: str) -> Meaning:
     return meaning
 
 
+def label_meaning(part: str | None, label: str) -> Meaning | None:
+    """A label that is known to be of a place, a sex or an age, if it can be read as one."""
+    if part == "age" and (ages := ages_of(label)):
+        return Meaning(ages=ages)
+    if part == "sex" and (sex := sex_of(label)):
+        return Meaning(sex=sex)
+    return Meaning(place=label) if part == "place" else None
+
+
 def _as_unit(label: str) -> Meaning:
     meaning = describe(label.rpartition(":")[2])
     is_plain = any(p.fullmatch(meaning.unknown) for p in (known.PLAIN_UNITS, known.HARMLESS))

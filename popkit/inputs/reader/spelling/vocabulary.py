@@ -188,8 +188,9 @@ OF_THE_FILE = re.compile(
 REFERENCE_DAY = re.compile(r"\b(reference (day|date|time|period)|stichtag) (\w+ ){0,3}\w+")
 #: Classifications whose labels overlap, or are versions of one figure.
 NOT_PARTS = re.compile(r"\b(record|method|mcd|multiple cause|cause list|leading causes)\b")
+DAY_HEADINGS = ("day", "day of month", "date of month")
 #: Headings of numbers that break a year's events down.
-SUBDIVISIONS = re.compile(r"(cohort|week|day|(day|date) of month)$")
+SUBDIVISIONS = ("cohort", "week", *DAY_HEADINGS)
 #: Under such a title, the names of countries are not where people live.
 ORIGINS = re.compile(r"\b((country|place) of (birth|origin)|citizenship|nationality)\b")
 #: What pandas, R and spreadsheets write over a column that has no heading.
