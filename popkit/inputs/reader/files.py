@@ -9,10 +9,10 @@ import pandas as pd
 
 from popkit.errors import InputError, note, require_choice, require_number
 from popkit.inputs.reader import plain
-from popkit.inputs.reader.checks import check_table, check_territory, check_together
+from popkit.inputs.reader.checks.countries import check_countries
+from popkit.inputs.reader.checks.table import check_table, check_territory, check_together
 from popkit.inputs.reader.classifications import one_per_cell
 from popkit.inputs.reader.containers import grids, is_data_file
-from popkit.inputs.reader.countries import check_countries
 from popkit.inputs.reader.grid import Grid
 from popkit.inputs.reader.joining import joined
 from popkit.inputs.reader.layout import Layout, choose_values, name_columns, places_across

@@ -45,6 +45,11 @@ class Grid:
             {squeezed(cell) for cell in row if not cell[:1].isdigit()} for row in self.rows[:40]
         ]
 
+    @cached_property
+    def filled(self) -> dict[int, list[str]]:
+        """The first rows that are not blank, by their positions."""
+        return {i: row for i, row in enumerate(self.rows) if any(row)}
+
     def lines(self, stop: int) -> list[str]:
         """The rows above a position as lines of text, without the empty ones."""
         return as_lines(self.rows[:stop])

@@ -10,7 +10,7 @@ from popkit.errors import nearest_names, note
 from popkit.inputs.reader.grid import Grid
 from popkit.inputs.reader.options import NothingToRead, Options
 from popkit.inputs.reader.spelling.dates import date_of
-from popkit.inputs.reader.spelling.meaning import Meaning, describe, describe_values
+from popkit.inputs.reader.spelling.meaning import LABEL_READERS, Meaning, describe, describe_values
 from popkit.inputs.reader.spelling.numbers import bare_number
 from popkit.inputs.reader.spelling.vocabulary import DAY_HEADINGS, MEASURES
 from popkit.inputs.reader.spelling.words import listed, squeezed
@@ -78,6 +78,20 @@ class Layout:
             if (i := self.find(*([names] if isinstance(names, str) else names))) is not None:
                 self.release(i)
                 self.roles[part] = i
+
+    def give(self, column: int, part: str | None) -> None:
+        """Give a column a part that `role` names. Without one it is a further classification.
+
+        So is the second column with the same part, but a second one of places has their codes.
+        """
+        if part in LABEL_READERS:
+            self.said[column] = LABEL_READERS[part]
+        elif part == "code" or (part == "place" and part in self.roles):
+            self.codes.append(column)
+        elif part is None or part in self.roles:
+            self.others.append(column)
+        elif part != "aside":
+            self.roles[part] = column
 
     def respell(self, part: str, spelling: Callable[[str], str | None]) -> None:
         """Set the spelling of the column with this role, if there is one."""

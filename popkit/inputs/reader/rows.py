@@ -17,7 +17,7 @@ from popkit.inputs.reader.spelling.marks import UNCLEAR, sexes_spelt_out
 from popkit.inputs.reader.spelling.meaning import describe, role, sex_of
 from popkit.inputs.reader.spelling.numbers import bare_number
 from popkit.inputs.reader.spelling.places import chosen
-from popkit.inputs.reader.spelling.vocabulary import ORIGINS
+from popkit.inputs.reader.spelling.vocabulary import ORIGINS, SUMMARIES_OF_AGES
 from popkit.inputs.reader.spelling.words import listed, matches, plain, years_in
 from popkit.methods.types import Array
 
@@ -36,6 +36,7 @@ def data_rows(grid: Grid, layout: Layout, options: Options) -> tuple[pd.DataFram
     for i, spelling in layout.spell.items():
         body[i] = pd.Series(each(body[i], lambda c, f=spelling: f(c.strip())), body.index, object)
     body = _without_remarks(grid, layout, body.dropna(subset=list(coded)) if coded else body)
+    body = _without_summaries_of_ages(grid, layout, body)
     for name, wanted in options.where.items():
         # In a folder, a file without the column is left whole.
         if (column := layout.find(name)) is not None and wanted != "*":
@@ -224,6 +225,18 @@ def _without_remarks(grid: Grid, layout: Layout, body: pd.DataFrame) -> pd.DataF
             "around numbers that contain the separator.",
         )
     return body
+
+
+def _without_summaries_of_ages(grid: Grid, layout: Layout, body: pd.DataFrame) -> pd.DataFrame:
+    """A table by age often closes with the median age, or the share of the old."""
+    if "age" not in layout.roles:
+        return body
+    labels = body[layout.roles["age"]]
+    found = [label for label in labels.unique() if SUMMARIES_OF_AGES.search(plain(label))]
+    if not found or labels.isin(found).all():
+        return body
+    note(f"{grid.label}: did not read the rows of {listed(map(str.strip, found), 3)}.")
+    return body[~labels.isin(found)]
 
 
 def _dated_rows(grid: Grid, layout: Layout, body: pd.DataFrame) -> Array:

@@ -9,6 +9,11 @@ import pandas as pd
 
 from popkit.errors import note
 from popkit.inputs.reader.age_labels import settled_ages
+from popkit.inputs.reader.checks.subject import (
+    refuse_other_subject,
+    refuse_subgroup,
+    require_like_people,
+)
 from popkit.inputs.reader.grid import Grid
 from popkit.inputs.reader.labels import meanings_frame, row_facts
 from popkit.inputs.reader.layout import Layout, places_across
@@ -17,7 +22,6 @@ from popkit.inputs.reader.rows import each, no_such_place
 from popkit.inputs.reader.spelling.dates import date_of, dates_frame
 from popkit.inputs.reader.spelling.places import chosen
 from popkit.inputs.reader.spelling.words import listed, matches, plain
-from popkit.inputs.reader.subject import refuse_other_subject, refuse_subgroup, require_like_people
 from popkit.inputs.reader.values import in_persons
 from popkit.methods.types import Array
 

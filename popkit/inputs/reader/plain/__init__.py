@@ -16,16 +16,11 @@ from popkit.inputs.reader.spelling.marks import corner_title, forecast_sign
 NAME = "a plain table"
 
 
-def plain_layout(
-    grid: Grid, options: Options, rows: range | None = None, *, places: bool = True
-) -> Layout:
-    """The layout under the headings in `rows`, which are looked for if not given.
-
-    Labels that have no heading are places, unless `places` is false.
-    """
+def plain_layout(grid: Grid, options: Options, rows: range | None = None) -> Layout:
+    """The layout under the headings in `rows`, which are looked for if not given."""
     rows = heading_rows(grid, options) if rows is None else rows
     corner = corner_title(grid.rows[rows.stop - 1 :]) if rows else ""
     shared = shared_meaning(grid, rows.start, corner)
-    layout = named_columns(grid, rows, shared, corner, options, places)
+    layout = named_columns(grid, rows, shared, corner, options)
     layout.forecast_flag = forecast_sign(grid.footer())
     return layout

@@ -1,15 +1,15 @@
 """What one or more rows of headings say of each column."""
 
 from popkit.inputs.reader.grid import Grid
-from popkit.inputs.reader.spelling.dates import month_of, with_dates
+from popkit.inputs.reader.spelling.dates import are_months, with_dates
 from popkit.inputs.reader.spelling.marks import sexes_spelt_out
 from popkit.inputs.reader.spelling.meaning import Meaning, describe, describe_values, role
 from popkit.inputs.reader.spelling.words import is_total
 
 
-def column_meanings(grid: Grid, rows: range, places: bool) -> tuple[list[str], list[Meaning]]:
+def column_meanings(grid: Grid, rows: range) -> tuple[list[str], list[Meaning]]:
     """Each column's heading and meaning. A merged cell covers the blanks after it."""
-    filled = [i for i in rows if any(grid.rows[i])]
+    filled = [i for i in rows if i in grid.filled]
     tiers = [with_dates(grid.rows[i]) for i in filled] or [[""] * len(grid.rows[rows.stop])]
     width = max(map(len, tiers))
     tiers = [row + [""] * (width - len(row)) for row in tiers]
@@ -28,9 +28,8 @@ def column_meanings(grid: Grid, rows: range, places: bool) -> tuple[list[str], l
         name = next((cell for cell in row[:stub] if cell and cell not in headings), "")
         unknown = {label for label in labels.values() if _is_unknown(spelt.get(label, label))}
         classifies = unknown and all(c in unknown or is_total(c) for c in labels.values())
-        of_places = role(name) == "place" or (places and not name and len(unknown) > 1)
-        of_places = of_places and sum(bool(month_of(label)) for label in unknown) < 3
-        places = places and not (classifies and of_places)
+        unnamed = not name and len(unknown) > 1 and not any(m.place for m in meanings)
+        of_places = (role(name) == "place" or unnamed) and not are_months(unknown)
         for i, label in labels.items():
             if not classifies:
                 meaning = describe_values(spelt.get(label, label))

@@ -1,6 +1,5 @@
 """Gives each column its part, by its heading or by labels that name themselves."""
 
-import re
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -12,25 +11,18 @@ from popkit.inputs.reader.plain.figures import take_values
 from popkit.inputs.reader.spelling.ages import ages_of, is_age
 from popkit.inputs.reader.spelling.dates import date_of, month_of, serial_dates
 from popkit.inputs.reader.spelling.marks import forecast_marks
-from popkit.inputs.reader.spelling.meaning import LABEL_READERS, Meaning, describe, role, sex_of
+from popkit.inputs.reader.spelling.meaning import Meaning, describe, role, sex_of
 from popkit.inputs.reader.spelling.numbers import is_figure
-from popkit.inputs.reader.spelling.places import COUNTRIES
-from popkit.inputs.reader.spelling.vocabulary import (
-    AVERAGE_AGE,
-    EVENTS,
-    FORECASTING,
-    LOCAL_PLACES,
-    MARITAL,
-    PROPORTIONS,
-)
+from popkit.inputs.reader.spelling.places import level_under
+from popkit.inputs.reader.spelling.vocabulary import EVENTS, FORECASTING, MARITAL, PROPORTIONS
 from popkit.inputs.reader.spelling.words import is_total, plain
 
 
 def named_columns(
-    grid: Grid, rows: range, shared: Meaning, corner: str, options: Options, places: bool
+    grid: Grid, rows: range, shared: Meaning, corner: str, options: Options
 ) -> Layout:
     """The layout under the headings in `rows`: by the user's word, by headings, and by labels."""
-    headings, meanings = column_meanings(grid, rows, places)
+    headings, meanings = column_meanings(grid, rows)
     layout = Layout(headings, rows.stop, shared=shared)
     cells = {i: grid.sample(i, rows.stop) for i in range(len(headings))}
     name_columns(grid, layout, options)
@@ -52,12 +44,12 @@ def named_columns(
         elif not _take_by_labels(layout, i, cells[i], i in years[:1]):
             (figures if _mostly(cells[i], is_figure) else layout.others).insert(0, i)
     if not options.place_column:
-        _take_places(layout, cells, places and not any(meaning.place for meaning in meanings))
+        _take_places(layout, cells, not any(meaning.place for meaning in meanings))
     if "place" not in layout.roles:  # codes of some kind may be all that tells the rows apart
         aside = [i for i in cells if role(headings[i]) == "aside" and len(cells[i]) > 1]
         layout.others += [i for i in aside if plain(headings[i]).endswith("code")]
-    layout.level = _level(layout)
-    layout.respell("age", lambda cell: None if AVERAGE_AGE.search(plain(cell)) else cell)
+    if "place" in layout.roles:
+        layout.level = level_under(headings[layout.roles["place"]])
     # A data set's code, or a heading such as "age of mother", shows a subject that is not named.
     if "dataset" in map(role, headings) or EVENTS.search(plain(" ".join([*headings, grid.file]))):
         layout.shared = replace(shared, foreign=not shared.measure or shared.foreign)
@@ -86,18 +78,10 @@ def _take_by_heading(layout: Layout, i: int, cells: list[str], dated_headings: b
     elif part == "aside" and words.endswith(("type", "status")) and cells:
         if not _take_by_labels(layout, i, cells, False) and len(cells) > 1:
             layout.others.append(i)
-    elif part in ("aside", None) or not cells:
-        pass
     elif part == "place" and "place" in layout.roles and any(map(is_total, cells)):
         layout.others.append(i)  # "Area": total, urban or rural
-    elif part == "code" or (part == "place" and "place" in layout.roles):
-        layout.codes.append(i)
-    elif part in LABEL_READERS:
-        layout.said[i] = LABEL_READERS[part]
-    elif part in layout.roles:
-        layout.others.append(i)
-    else:
-        layout.roles[part] = i
+    elif part and cells:
+        layout.give(i, part)
     return part is not None
 
 
@@ -118,10 +102,8 @@ def _take_by_labels(layout: Layout, i: int, cells: list[str], holds_years: bool)
         and any(m.measure and not (m.unknown and measured) for m in map(describe, words)),
     }
     part = next((part for part, fit in fits.items() if fit and part not in layout.roles), "")
-    if part in LABEL_READERS:
-        layout.said[i] = LABEL_READERS[part]
-    elif part:
-        layout.roles[part] = i
+    if part:
+        layout.give(i, part)
     return bool(part)
 
 
@@ -150,13 +132,6 @@ def _take_places(layout: Layout, cells: dict[int, list[str]], unheaded: bool) ->
 
 def _is_no_place(label: str) -> bool:
     return is_age(label) or bool(MARITAL.match(plain(label)))
-
-
-def _level(layout: Layout) -> str:
-    heading = plain(layout.headings[layout.roles["place"]]) if "place" in layout.roles else ""
-    if local := re.match(rf"({LOCAL_PLACES})\b", heading):
-        return local[1]
-    return COUNTRIES if heading.startswith(("country", "iso")) else ""
 
 
 def _mostly(cells: list[str], test: Callable[[str], object]) -> bool:

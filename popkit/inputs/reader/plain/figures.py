@@ -6,7 +6,7 @@ from popkit.errors import note
 from popkit.inputs.reader.grid import Grid
 from popkit.inputs.reader.layout import Layout
 from popkit.inputs.reader.options import Options
-from popkit.inputs.reader.spelling.dates import month_of
+from popkit.inputs.reader.spelling.dates import are_months
 from popkit.inputs.reader.spelling.meaning import LABEL_READERS, Meaning
 from popkit.inputs.reader.spelling.places import country_of
 from popkit.inputs.reader.spelling.vocabulary import SOME_PEOPLE, SUBDIVISIONS
@@ -23,10 +23,8 @@ def take_values(grid: Grid, layout: Layout, columns: dict[int, Meaning], options
     names = {i: layout.headings[i] for i in columns if cells[i]}
     asked = any(matches(name, options.place) for name in names.values() if options.place)
     foreign = any(meaning.foreign for meaning in columns.values())
-    monthly = sum(bool(month_of(name)) for name in names.values()) > 2
-    if (asked or not layout.values) and not (
-        across or foreign or monthly or layout.others or options.value_column
-    ):
+    ruled_out = across or foreign or are_months(names.values()) or layout.others
+    if (asked or not layout.values) and not (ruled_out or options.value_column):
         # A column of measures says what the only column of figures holds, if its heading does not.
         labelled &= not any(meaning.measure or meaning.scale for meaning in ours.values())
         labelled &= not re.search(r"\b(rates?|per)\b", plain(" ".join(names.values())))

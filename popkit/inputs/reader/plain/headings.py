@@ -76,12 +76,12 @@ def _widened(grid: Grid, main: int) -> range:
     start, stop = main, main + 1
     parts = enumerate(map(role, grid.rows[main]))
     labels = max((i for i, part in parts if part in ("year", "age", "sex")), default=0)
-    for i, row in reversed([(i, row) for i, row in enumerate(grid.rows[:main]) if any(row)]):
+    for i, row in ((i, row) for i, row in reversed(grid.filled.items()) if i < main):
         set_in = _filled(row) == 1 and any(row[1:labels])  # a title, away from the edge
         if set_in or not _is_tier(row, grid, above=True, apart=i < start - 1):
             break
         start = i
-    for i, row in [(i, row) for i, row in enumerate(grid.rows) if i > main and any(row)]:
+    for i, row in ((i, row) for i, row in grid.filled.items() if i > main):
         if not _is_tier(row, grid, above=False, apart=i > stop):
             break
         stop = i + 1

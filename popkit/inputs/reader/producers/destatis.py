@@ -51,8 +51,10 @@ def _as_shown(grid: Grid, options: Options) -> Layout:
     stop = next(i for i in range(tiers[0], 32) if i not in tiers)
     titles = " ".join(grid.lines(tiers[0]))
     regional = bool(re.search(_REGIONS, titles))
-    table = plain_layout(grid, options, range(tiers[0], stop), places=regional)
-    if table.unread and "place" not in table.roles and regional and not tiers[1:]:
+    table = plain_layout(grid, options, range(tiers[0], stop))
+    if not regional:
+        _without_places(table)
+    elif table.unread and "place" not in table.roles and not tiers[1:]:
         table.values = {i: Meaning(place=table.headings[i]) for i in [*table.unread, *table.values]}
         table.others, table.unread = [i for i in table.others if i not in table.values], []
     for i, reader in list(table.said.items()):  # a projection's variants speak of births
@@ -67,6 +69,16 @@ def _as_shown(grid: Grid, options: Options) -> Layout:
     return table
 
 
+def _without_places(table: Layout) -> None:
+    """In a table of the whole country, labels that have no heading are a classification."""
+    if (column := table.roles.pop("place", None)) is not None:
+        table.others.append(column)
+    for i, meaning in table.values.items():
+        if meaning.place:
+            classes = (("columns", meaning.place), *meaning.classes)
+            table.values[i] = replace(meaning, place=None, classes=classes)
+
+
 def _flat(grid: Grid) -> Layout:
     """Each dimension has four columns: its own code and name, and the row's code and label."""
     table, example = Layout(list(grid.rows[0]), first=1, shared=FOREIGN), grid.rows[1]
@@ -75,10 +87,7 @@ def _flat(grid: Grid) -> Layout:
         if re.fullmatch(r"\d+_(Auspraegung_Label|variable_attribute_label)", heading):
             code, table.headings[i] = example[i - 3], example[i - 2]
             part = next((part for p, part in _ROLES.items() if re.fullmatch(p, code)), None)
-            if part:
-                table.roles[part] = i
-            else:
-                table.others.append(i)
+            table.give(i, part)
             table.codes += [i - 1] * (part == "place")
             table.spell[i] = lambda cell: cell or "Insgesamt"
         elif "__" in heading and not heading.endswith("__q"):

@@ -42,6 +42,7 @@ _INDICATORS = {
     "DEATHRATE": Meaning("death_rate"),
     "LIFEXP": Meaning("e0"),
 }
+_PARTS = ("year", "month", "sex", "age", "place", "unit", None)
 _USUAL = ("complet", "age in completed years", "a", "annual", "nr", "number")
 
 
@@ -82,16 +83,12 @@ def name_dimensions(table: Layout, columns: Iterable[int]) -> None:
         heading = table.headings[i]
         part = "measure" if "indic" in heading.lower() else role(heading)
         part = "month" if heading.lower() == "month" else part
-        if part in ("year", "month", "sex", "age", "place") and part not in table.roles:
-            table.roles[part] = i
-        elif part == "place":
-            table.codes.append(i)
-        elif part == "measure" and _indicator not in table.said.values():
+        if part == "measure" and _indicator not in table.said.values():
             table.said[i] = _indicator
-        elif part == "unit":
-            table.said[i] = LABEL_READERS["unit"]
-        elif part is None and not re.match("(?i)structure|last update", heading):
-            table.others.append(i)
+        elif part in ("year", "month", "sex", "age") and part in table.roles:
+            continue
+        elif part in _PARTS and not re.match("(?i)structure|last update", heading):
+            table.give(i, part)
 
 
 def data_set(text: str, table: Layout) -> Meaning:

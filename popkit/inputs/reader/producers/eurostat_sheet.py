@@ -71,7 +71,7 @@ def _corner(grid: Grid) -> tuple[int, int] | None:
 
 
 def _row_under(grid: Grid, top: int) -> list[str]:
-    return next(filter(any, grid.rows[top + 1 :]), [])
+    return next((row for i, row in grid.filled.items() if i > top), [])
 
 
 def _across(headings: list[str], corner: int) -> dict[int, Meaning]:

@@ -13,7 +13,6 @@ from popkit.inputs.reader.layout import Layout
 from popkit.inputs.reader.options import NothingToRead, Options
 from popkit.inputs.reader.spelling.meaning import (
     FOREIGN,
-    LABEL_READERS,
     Meaning,
     describe_values,
     role,
@@ -25,6 +24,8 @@ _TITLES = {
     "Population estimates": Meaning("population", date="middle"),
     "Population projections": Meaning("population", date="middle", projected=True),
 }
+# A "local authority" is named and not coded, and no key is a mere remark.
+_PARTS: dict[str | None, str | None] = {"code": "place", "aside": None}
 
 
 def recognises(grid: Grid) -> bool:
@@ -43,13 +44,8 @@ def layout(grid: Grid, options: Options) -> Layout:
     table.shared = next((m for t, m in _TITLES.items() if grid.lines(3)[0].startswith(t)), FOREIGN)
     table.prepare = partial(_with_keys, grid.label, across, keys)
     for i in (0, *range(len(across), len(table.headings))):
-        part = "place" if role(table.headings[i]) == "code" else role(table.headings[i])
-        if part in ("year", "place", "age", "sex") and part not in table.roles:
-            table.roles[part] = i
-        elif part in ("measure", "unit"):
-            table.said[i] = LABEL_READERS[part]
-        else:
-            table.others.append(i)
+        part = role(table.headings[i])
+        table.give(i, _PARTS.get(part, part))
     table.codes = table.columns("mnemonic")
     meanings = {i: describe_values(h) for i, h in enumerate(across) if i and h != "mnemonic"}
     if not any(meaning.unknown for meaning in meanings.values()):

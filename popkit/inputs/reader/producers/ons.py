@@ -6,7 +6,7 @@ Estimates are for 30 June, and events are those of the year to then. Age 90 is a
 import math
 import re
 from dataclasses import replace
-from itertools import pairwise
+from itertools import islice, pairwise
 
 from popkit.errors import note
 from popkit.inputs.reader.grid import Grid
@@ -74,8 +74,7 @@ def _sheet_number(grid: Grid) -> str | None:
 
 def _detailed_row(grid: Grid) -> int | None:
     """The headings of a table with a column such as population_2011, and the ONS's area codes."""
-    filled = [(i, row) for i, row in enumerate(grid.rows[:14]) if any(row)]
-    for (i, row), (_, below) in pairwise(filled):
+    for (i, row), (_, below) in pairwise(islice(grid.filled.items(), 14)):
         coded = any(re.match(r"(?i)lad?(\d+_)?code|[EWSNK]\d{8}$", cell) for cell in row + below)
         if coded and any(map(_EVENTS.fullmatch, row)):
             return i

@@ -16,7 +16,6 @@ from popkit.inputs.reader.plain import plain_layout
 from popkit.inputs.reader.plain.titles import shared_meaning
 from popkit.inputs.reader.spelling.meaning import (
     BY,
-    LABEL_READERS,
     Meaning,
     describe,
     describe_values,
@@ -97,13 +96,9 @@ def _with_codes_and_texts(grid: Grid) -> Layout | None:
     table = Layout(headings + grid.rows[first - 1][stub:], first, fill_down=True)
     table.shared = shared_meaning(grid, top)
     for i in range(1, stub, 2):
-        if (part := role(headings[i])) in ("year", "age", "sex", "place"):
-            table.roles[part] = i
-            table.codes += [i - 1] * (part == "place")
-        elif part == "measure":
-            table.said[i] = LABEL_READERS[part]
-        else:
-            table.others.append(i)
+        part = role(headings[i])
+        table.give(i, part if part in ("year", "age", "sex", "place", "measure") else None)
+        table.codes += [i - 1] * (part == "place")
     for name, row in zip(across, grid.rows[top:first], strict=True):
         label = ""
         for i in (i for i in range(stub, len(table.headings)) if table.headings[i]):

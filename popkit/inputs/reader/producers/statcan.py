@@ -42,7 +42,7 @@ def recognises(grid: Grid) -> bool:
 def layout(grid: Grid, options: Options) -> Layout:
     table = _whole(grid) if grid.find("REF_DATE") == 0 else _as_shown(grid, options)
     table.respell("place", _label)
-    table.respell("age", lambda c: None if re.match("(Median|Average) age", c) else _label(c))
+    table.respell("age", _label)
     if "age" in table.roles and "-1 year" in grid.sample(table.roles["age"], table.first):
         note(
             f"{grid.label}: its ages are those on the 1 July before the event, and -1 for the "

@@ -2,7 +2,7 @@
 
 import datetime
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -80,6 +80,11 @@ def month_of(name: str) -> int | None:
     """The number of the month with this name."""
     word = plain(name)
     return next((i + 1 for i, month in enumerate(_MONTHS) if re.fullmatch(month, word)), None)
+
+
+def are_months(labels: Iterable[str]) -> bool:
+    """Whether some labels are months. One or two, such as March, may be places."""
+    return sum(month_of(label) is not None for label in labels) > 2
 
 
 def serial_dates(cells: Sequence[str]) -> dict[str, str]:

@@ -9,6 +9,7 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from functools import cache
 
+from popkit.inputs.reader.spelling.vocabulary import LOCAL_PLACES
 from popkit.inputs.reader.spelling.words import label_forms, matches, plain
 
 COUNTRIES = "country"
@@ -60,6 +61,13 @@ def is_known_place(words: str) -> bool:
     if len(words) < 4:
         return words.replace(" ", "") in ("us", "usa", "uk")
     return country_of(words) is not None or _country_key(words) in _local_names()
+
+
+def level_under(heading: str) -> str:
+    """The level that the heading of a column of places states."""
+    if local := re.match(rf"({LOCAL_PLACES})\b", plain(heading)):
+        return local[1]
+    return COUNTRIES if plain(heading).startswith(("country", "iso")) else ""
 
 
 def level_of(names: Sequence[str], stated: str) -> str:

@@ -177,8 +177,10 @@ DAYS = {
 #: The marital status without which the others do not add up to everybody.
 MARITAL = re.compile(r"(unmarried|never married|single|[ou]gifta?|ledig|naimaton|solter\w+)\b")
 PROBABILITIES = re.compile(r"\b(probabilit\w+|n?[qp]x|prob(death|surv))\b")
-#: A row of this kind often closes a table by age.
-AVERAGE_AGE = re.compile(r"(median|mean|average) age|age (median|moyen)|(medel|median)alder")
+#: Rows of these kinds often close a table by age.
+SUMMARIES_OF_AGES = re.compile(
+    rf"(median|mean|average) age|age (median|moyen)|(medel|median)alder|\bratio\b|{PROPORTIONS.pattern}"
+)
 #: A line with one of these is about the file, and is no title.
 OF_THE_FILE = re.compile(
     r"(?i)download|export(ed|\b)|extract|updat|releas|publish|creat|generat|source|©|"

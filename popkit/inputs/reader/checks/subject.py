@@ -8,7 +8,7 @@ import re
 import pandas as pd
 
 from popkit.errors import note
-from popkit.inputs.reader.countries import beside_known_totals
+from popkit.inputs.reader.checks.countries import beside_known_totals
 from popkit.inputs.reader.grid import Grid
 from popkit.inputs.reader.labels import CLASS
 from popkit.inputs.reader.layout import Layout
