@@ -3,7 +3,7 @@
 1. `containers` opens a text, a workbook, an archive or a cube, and gives a `Grid` of cells.
 2. One of the `producers` knows the grid by its signature, or else `plain` reads its headings.
    Either gives a `Layout`: which column is what.
-3. `rows`, `labels`, `values` and `tidy` follow the layout, and give a row for each value.
+3. `rows`, `sections`, `labels`, `values` and `tidy` follow the layout, and give a row a value.
 4. `checks` refuses what cannot be right. `selection` and `classifications` leave one value for
    each place, year, sex, age and measure.
 5. `joining` and `place_names` make one table of all files, and `summary` says what was understood.

@@ -205,12 +205,15 @@ def _refuse_subtotals(table: pd.DataFrame, cells: np.ndarray, name: str) -> None
         few = np.count_nonzero(figures[:, whole]) < (2 if len(telling) <= 8 else 10)
         if few and figures[:, whole].sum() < 100:
             continue  # 1 + 2 = 3 may be chance
-        for parts in _likely_parts([i for i in telling if i != whole], whole):
+        others = [i for i in telling if i != whole]
+        # The same figures under two labels are one thing in two lists, unless they are few.
+        twins = [[i] for i in others if figures[:, whole].sum() >= 1000 and not few]
+        for parts in twins + _likely_parts(others, whole):
             if np.allclose(figures[:, parts].sum(axis=1), figures[:, whole], rtol=2e-4, atol=0):
                 heading = name.removeprefix(CLASS)
                 raise InputError(
-                    f"{table['file'].iloc[0]}: {labels[whole]} is the sum of "
-                    f"{listed(labels[parts])}, "
+                    f"{table['file'].iloc[0]}: {labels[whole]} is the "
+                    f"{'sum of' if parts[1:] else 'same as'} {listed(labels[parts])}, "
                     f"so adding up {heading} would count it twice. Take it alone with "
                     f"{_where(heading, labels[whole])}, or remove its rows."
                 )
@@ -271,6 +274,11 @@ def _conflict(rows: pd.DataFrame) -> str:
     elif one["heading"] != other["heading"]:
         choices = (f"--value-column {row['heading']!r}" for row in (one, other))
         remedy = f"Choose one with {' or '.join(choices)}."
+    elif one["row"] == other["row"]:
+        remedy = (
+            f"Two columns are headed {one['heading']!r}. Give each its own heading, or if two "
+            "tables stand side by side, put each in its own file or sheet."
+        )
     else:
         remedy = (
             "Remove or correct one of them, or name the column that tells them apart with "

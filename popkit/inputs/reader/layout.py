@@ -148,6 +148,8 @@ def choose_values(grid: Grid, layout: Layout, options: Options) -> None:
         _refuse_lost_headings(grid, layout, len(layout.headings) - 1)
         raise NothingToRead(_no_values(grid, layout, unread))
     _refuse_a_count_as_year(grid, layout)
+    if not options.any_measure:  # an archive may have a column for each revision
+        _refuse_years_both_ways(grid, layout)
     if unread:
         note(f"{grid.label}: did not read the columns {listed(unread)}.")
     doubtful = {m.measure: i for i, m in layout.values.items() if m.unknown and m.measure}
@@ -191,6 +193,17 @@ def _refuse_a_count_as_year(grid: Grid, layout: Layout) -> None:
         raise NothingToRead(
             f"{grid.label}: found no row of headings above the figures. Add one, with a column "
             "headed 'year'."
+        )
+
+
+def _refuse_years_both_ways(grid: Grid, layout: Layout) -> None:
+    """A column headed 2021 is not of the years in another column."""
+    dated = [layout.headings[i] for i in layout.values if date_of(layout.headings[i])]
+    if dated and "year" in layout.roles:
+        raise NothingToRead(
+            f"{grid.label} has years both under {layout.headings[layout.roles['year']]!r} and as "
+            f"headings ({listed(dated)}). If these are two tables side by side, put each in its "
+            "own file or sheet."
         )
 
 

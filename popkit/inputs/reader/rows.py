@@ -12,9 +12,10 @@ from popkit.errors import InputError, nearest_names, note
 from popkit.inputs.reader.grid import Block, Grid
 from popkit.inputs.reader.layout import Layout, places_across
 from popkit.inputs.reader.options import NothingToRead, Options
+from popkit.inputs.reader.sections import add_sections, lone_cells, part_blocks_of_ages
 from popkit.inputs.reader.spelling.dates import date_of, serial_dates
 from popkit.inputs.reader.spelling.marks import UNCLEAR, sexes_spelt_out
-from popkit.inputs.reader.spelling.meaning import describe, role, sex_of
+from popkit.inputs.reader.spelling.meaning import describe, role
 from popkit.inputs.reader.spelling.numbers import bare_number
 from popkit.inputs.reader.spelling.places import chosen
 from popkit.inputs.reader.spelling.vocabulary import ORIGINS, SUMMARIES_OF_AGES
@@ -28,7 +29,7 @@ _ONE_TABLE_EACH = "Put each in its own file or sheet."
 def data_rows(grid: Grid, layout: Layout, options: Options) -> tuple[pd.DataFrame, list[str]]:
     """The rows, as text under numbered columns, and the names of all places in the table."""
     body, sifted = _loaded(grid, layout, options)
-    _add_sections(body, layout)
+    add_sections(body, layout)
     _name_places_by_their_codes(body, layout)
     _fill_merged_cells(body, layout)
     _spell_out_sexes(grid, layout, body)
@@ -36,7 +37,8 @@ def data_rows(grid: Grid, layout: Layout, options: Options) -> tuple[pd.DataFram
     for i, spelling in layout.spell.items():
         body[i] = pd.Series(each(body[i], lambda c, f=spelling: f(c.strip())), body.index, object)
     body = _without_remarks(grid, layout, body.dropna(subset=list(coded)) if coded else body)
-    body = _without_summaries_of_ages(grid, layout, body)
+    body = _without_unlabelled(grid, layout, _without_summaries_of_ages(grid, layout, body))
+    part_blocks_of_ages(body, layout)
     for name, wanted in options.where.items():
         # In a folder, a file without the column is left whole.
         if (column := layout.find(name)) is not None and wanted != "*":
@@ -137,39 +139,6 @@ def _labelled(grid: Grid, spellings: list[pd.Series], name: str, wanted: str) ->
     )
 
 
-def _lone_cells(body: pd.DataFrame) -> pd.DataFrame:
-    """The `column` and `text` of the rows that have one filled cell."""
-    rows = body[(body.iloc[:, -2] == "") | (body.iloc[:, 0] == "")]
-    filled = (rows != "").to_numpy()
-    lone = filled.sum(axis=1) == 1
-    at = filled[lone].argmax(axis=1)
-    texts = [text.strip() for text in rows.to_numpy()[lone, at]]
-    return pd.DataFrame({"column": rows.columns[at], "text": texts}, rows.index[lone], dtype=object)
-
-
-def _add_sections(body: pd.DataFrame, layout: Layout) -> None:
-    """A sex, place or date alone in its row holds for the rows under it, unless a column says."""
-    lone, meanings = _lone_cells(body), layout.values.values()
-    alone = lone.index
-    lone = lone[~lone["column"].isin(list(layout.values))]
-    if lone.size:  # what stands under the last figure is a footnote
-        figures = each(body[max(layout.values)], bare_number).astype(bool)
-        lone = lone[lone.index < body.index[figures].max()]
-    sexes = lone["text"][[sex_of(t) is not None and len(t) > 2 for t in lone["text"]]]
-    dates = lone["text"][[date_of(text) is not None for text in lone["text"]]]
-    under_places = "sex" in layout.roles and role(layout.headings[layout.roles["sex"]]) == "place"
-    for part, labels, wanted in (
-        ("sex", sexes, {*map(sex_of, sexes)} - {"total"} and not any(m.sex for m in meanings)),
-        ("place", lone["text"].drop(dates.index), under_places and len(lone) > len(dates)),
-        ("year", dates, len(dates) and not any(m.when for m in meanings)),
-    ):
-        if wanted and part not in layout.roles:
-            column = layout.roles[part] = -1 - len(layout.roles)
-            body.loc[labels.index] = ""
-            body.insert(0, column, labels.reindex(body.index).ffill().fillna("").astype(object))
-            body.loc[alone, column] = ""
-
-
 def _name_places_by_their_codes(body: pd.DataFrame, layout: Layout) -> None:
     """A blank name beside a code that no named place has is a place without a name."""
     if "place" not in layout.roles or not layout.codes:
@@ -239,6 +208,18 @@ def _without_summaries_of_ages(grid: Grid, layout: Layout, body: pd.DataFrame) -
     return body[~labels.isin(found)]
 
 
+def _without_unlabelled(grid: Grid, layout: Layout, body: pd.DataFrame) -> pd.DataFrame:
+    """Under rows of places, one with no label at all may be their sum, or a check of it."""
+    if "place" not in layout.roles or "year" in layout.roles:
+        return body
+    labels = [*layout.roles.values(), *layout.codes, *layout.others, *layout.said]
+    if (bare := (body[labels] == "").all(axis=1)).all() or not bare.any():
+        return body
+    if (body.loc[bare, list(layout.values)] != "").any(axis=None):
+        note(f"{grid.label}: did not read row {listed(body.index[bare])}, for lack of a label.")
+    return body[~bare]
+
+
 def _dated_rows(grid: Grid, layout: Layout, body: pd.DataFrame) -> Array:
     year = layout.roles["year"]
     numbers = [cell for cell in body[year].unique() if bare_number(cell)]
@@ -258,7 +239,7 @@ def _dated_rows(grid: Grid, layout: Layout, body: pd.DataFrame) -> Array:
     if dropped := [text for text in rest[year][figures].str.strip().unique() if years_in(text)]:
         note(f"{grid.label}: did not read the last rows, of {listed(map(repr, dropped))}.")
     # A date alone in its row is a remark, but a bare year is one whose values are missing.
-    lone = _lone_cells(body)["text"]
+    lone = lone_cells(body)["text"]
     return keep & ~body.index.isin(lone.index[[not text.isdigit() for text in lone]])
 
 
@@ -295,7 +276,7 @@ def _is_entry(cell: str) -> bool:
 def _refuse_a_second_table(grid: Grid, layout: Layout, skipped: pd.DataFrame) -> None:
     """A title such as "Deaths" between the rows changes what the rows under it mean."""
     carried = [*map(layout.roles.get, ("sex", "place")), *layout.said]
-    for row, (column, text) in _lone_cells(skipped).iterrows():
+    for row, (column, text) in lone_cells(skipped).iterrows():
         meaning = describe(text)
         retitled = meaning.measure or meaning.sex or meaning.projected or meaning.scale
         if (retitled or (meaning.foreign and len(text) < 40)) and (

@@ -5,6 +5,7 @@ import pandas as pd
 
 from popkit.errors import InputError, note
 from popkit.inputs.reader.grid import Grid
+from popkit.inputs.reader.labels import CLASS
 from popkit.inputs.reader.layout import Layout
 from popkit.inputs.reader.options import Options
 from popkit.inputs.reader.spelling.numbers import BadCell, bare_numbers, decimal_mark, to_floats
@@ -32,10 +33,12 @@ def in_persons(
     signed = ~table["measure"].isin(set(MEASURES) - {"migration"}).to_numpy()
     if (negative := (values < 0) & ~signed).any():
         row, cell, measure = table[negative].iloc[0][["row", "cell", "measure"]]
-        raise grid.fault(
-            row,
-            f"{measure} cannot be negative, but is {cell.strip()}. Correct it, or leave it empty.",
-        )
+        advice = "Correct it, or leave it empty."
+        for name in [name for name in table if name.startswith(CLASS)][:1]:
+            if table[name].nunique() > 1:
+                choice = f"{name.removeprefix(CLASS)}=LABEL"
+                advice += f" If the rows count different things, choose with --where {choice!r}."
+        raise grid.fault(row, f"{measure} cannot be negative, but is {cell.strip()}. {advice}")
     for measure, limit in _TOO_LARGE.items():
         unscaled = ((table["measure"] == measure) & table["age"].notna()).to_numpy() & np.isnan(
             scale

@@ -134,3 +134,10 @@ def test_the_advice_on_1_january(cells, caplog):
     assert cells(content) == ["2001 population 6"]
     assert "--value-column 'Population 1 January'" in caplog.text
     assert cells(content, value_column="Population 1 January") == ["2001 population 5"]
+
+
+def test_the_advice_on_rows_that_count_different_things(cells):
+    content = "year,item,value\n2001,heads,52\n2001,balance,-3"
+    with pytest.raises(pk.InputError, match="--where 'item=LABEL'"):
+        cells(content)
+    assert cells(content, where={"item": "heads"}, measure="population") == ["2001 population 52"]

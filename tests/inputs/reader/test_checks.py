@@ -235,3 +235,14 @@ def test_a_sum_over_two_classifications_with_some_parts_absent(cells):
 def test_a_sum_of_groups_of_women_is_of_women(cells):
     content = "group,year,population\nNorthern females,2001,5\nSouthern females,2001,7"
     assert cells(content, where={"group": "*"}) == ["2001 female population 12"]
+
+
+def test_all_causes_is_the_total_behind_its_codes(cells):
+    content = 'year,cause,deaths\n2001,"A00-R99 All causes, all ages",90\n2001,F01 Dementia,10'
+    assert cells(content, where={"cause": "*"}) == ["2001 deaths 90"]
+
+
+def test_one_thing_in_two_lists_is_not_added_twice(cells):
+    rows = "".join(f"{y},I20 Heart,{y}\n{y},LC30 Heart,{y}\n{y},Flu,7\n" for y in (2001, 2002))
+    with pytest.raises(pk.InputError, match="I20 Heart is the same as LC30 Heart"):
+        cells(f"year,cause,deaths\n{rows}", where={"cause": "*"})

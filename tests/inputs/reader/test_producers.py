@@ -10,6 +10,7 @@ from popkit.inputs.reader import producers
 
 STAMP = "\tLast modified: 01 Aug 2024\n\n"
 UN = "LocID,Location,VarID,Variant,Time"
+ABS = "Australian Bureau of Statistics\n31010do001_202106 Made-up population\n"
 WONDER = '"Notes"\t"Year"\t"Year Code"\t'
 # The file's name, its content, all that it holds, and something that the notes must say.
 TEXTS = {
@@ -415,6 +416,88 @@ TEXTS = {
         ["AL 2001 5-9 population 460"],
         "1 January",
     ),
+    "us_census_table: the sexes among the ages, groups that overlap, and a footnote on a date": (
+        "int.csv",
+        "table with row headers in column A\n"
+        "Table 1. Intercensal Estimates of the Resident Population by Sex and Age\n"
+        'Sex and Age,"April 1, 20001",Intercensal Estimates (as of July 1),"July 1, 20013"\n'
+        ",,2000,\nMALE,1,70,80\n.Under 5 years,1,20,30\n.5 years and over,1,50,50\n"
+        ".5 to 13 years,1,9,9\n.Median age (years),30.1,30.2,30.3\n"
+        "FEMALE,1,60,\n.Under 5 years,1,60,\n",
+        [
+            "2000 female population 60",
+            "2000 female 0-4 population 60",
+            "2000 male population 70",
+            "2000 male 0-4 population 20",
+            "2000 male 5+ population 50",
+            "2001 female population nan",
+            "2001 female 0-4 population nan",
+            "2001 male population 80",
+            "2001 male 0-4 population 30",
+            "2001 male 5+ population 50",
+        ],
+        "did not read the rows of Median age",
+    ),
+    "us_census: the nation between two censuses": (
+        "int.csv",
+        "MONTH,YEAR,AGE,TOT_POP\n4,2000,999,50\n7,2000,999,52",
+        ["2000 population 52"],
+        "mid-year",
+    ),
+    "abs_table: population by period, of which June is taken": (
+        "cube.csv",
+        f'{ABS}"Table 5 Population, by sex–States and territories"\n,North,South,Australia\n'
+        "At end of period,no.,no.,%\nMALES\n2013–14,5,7,100\n2014,6,8,100\n2014\nJune,5,7,100",
+        ["North 2014 male population 5", "South 2014 male population 7"],
+        "mid-year",
+    ),
+    "abs_table: births of calendar years, without the rates under them": (
+        "cube.csv",
+        f"{ABS}Table 10 Births and total fertility rates\nPeriod,North,South\nNUMBER OF BIRTHS\n"
+        "2013–14,9,9\n2014,5,7\n2015\nJune,1,2\nTOTAL FERTILITY RATE\n2014,1.8,1.7",
+        ["North 2014 births 5", "South 2014 births 7"],
+        "births",
+    ),
+    "abs_table: ages, with the day in the title": (
+        "cube.csv",
+        f'{ABS}"Table 7 Estimated resident population, by age and sex–at 30 June 2021"\n'
+        "Age (years),North,South\nFEMALES\n100 and over,5,7",
+        ["North 2021 female 100+ population 5", "South 2021 female 100+ population 7"],
+        "mid-year",
+    ),
+    "abs_table: the historical series": (
+        "cube.csv",
+        'Australian Bureau of Statistics\n"3105.0.65.001 Historical Population Statistics"\n'
+        '"Table 1.1 Population(a)(b) by sex, states and territories, 31 December, 1901 onwards"\n'
+        ",1901,1902(a)\nMales\nVic.(d),5,7",
+        ["Victoria 1901 male population 5", "Victoria 1902 male population 7"],
+        "31 December",
+    ),
+    "abs_cube: a state's total among its regions": (
+        "cube.csv",
+        "Table 1. Estimated resident population by age; Areas; males - 30 June 2020\n"
+        "ASGS 2020,,,,Total males\nS/T code,S/T name,LGA code,LGA name,no.\n"
+        "1,North,10050,Alby,100\n,TOTAL MALES NORTH,,,150\n2,South,20050,Berg,70",
+        [
+            "Alby 2020 male population 100",
+            "Berg 2020 male population 70",
+            "North 2020 male population 150",
+        ],
+        "mid-year",
+    ),
+    "estat_vital: headings that are spaced out and broken": (
+        "mb010000.csv",
+        "令和３年,人口動態統計\n第４．１表 年次別にみた出生数\n, 出生数,,, 出生率,合計特殊\n"
+        ", 総 数, 男, 女,,出 生 率\n2001,9,5,4,9.3,1.33".encode("cp932"),
+        ["2001 female births 4", "2001 male births 5", "2001 births 9", "2001 tfr 1.33"],
+        "did not read the columns 出生率",
+    ),
+    "hmd: the last age without its sign": (
+        "Mx_1x1.txt",
+        f"Alby, Death rates (period 1x1){STAMP}Year Age Male\n2001 110 0.7",
+        ["Alby 2001 male 110+ death_rate 0.7"],
+        "death_rate",
+    ),
     "abs_cube: regions by age, and the nation": (
         "cube.csv",
         "Table 1. Estimated resident population by age; Areas; males - 30 June 2020\n"
@@ -621,6 +704,12 @@ def test_a_producers_layout(cells, caplog, kind):
         ("percentASFR.txt", "country_code\tname\tage\t2015\n4\tAlby\t20\t4.5", "share of the TFR"),
         ("mine.csv", "SUMLEV,CTYNAME,YEAR,TOT_POP\n50,Lake,3,71", "depend on the vintage"),
         ("w.txt", '"Notes"\t"State"\t"State Code"\tDeaths\n\t"Ohio"\t"39"\t40', "grouped by Year"),
+        ("demo_r_mwk_ts.tsv", "sex,unit,geo\\time\t2020W20\nT,NR,AL\t90", "is by week"),
+        (
+            "cube.csv",
+            f"{ABS}Table 2 Population growth\nPeriod,North,South\n2014,5,7",
+            "other things",
+        ),
         ("UNRATE.csv", "DATE,UNRATE\n2001-01-01,4", "what does 'UNRATE' hold"),
     ],
 )

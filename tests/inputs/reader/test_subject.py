@@ -152,3 +152,24 @@ def test_countries_of_birth_are_not_places(cells):
     content = "Population, country of birth\n\n" + of_countries("population", 400)
     with pytest.raises(pk.InputError, match="where people come from"):
         cells(content)
+
+
+@pytest.mark.parametrize("name", ["Cohort_death_rates.txt", "cMx_1x1.txt"])
+def test_rates_by_year_of_birth_are_refused(cells, name):
+    content = "Year Age mx\n1955 54 0.004"
+    with pytest.raises(pk.InputError, match="years of birth"):
+        cells(content, name)
+    assert cells(content, name, measure="death_rate") == ["1955 54 death_rate 0.004"]
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("births.csv", "Year,Natality,Fatality\n2008,31.12,31.2"),
+        ("file.csv", "Year,Owners,Renters\n2008,0.31125,0.68875"),
+        ("file.csv", "Year,RenterOld,RenterYoung\n2008,31,68"),
+    ],
+)
+def test_columns_of_other_things_are_not_places(cells, name, content):
+    with pytest.raises(pk.InputError, match="holds the values"):
+        cells(content, name)

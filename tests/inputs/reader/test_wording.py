@@ -359,3 +359,24 @@ def test_years_under_the_heading_data_series(cells):
 )
 def test_other_spellings_of_ages_and_years(cells, content, expected):
     assert cells(content)[0] == expected
+
+
+@pytest.mark.parametrize(
+    "content",
+    ["year,population.alby\n2001,5", "year,pop_alby,pop_berg\n2001,5,7", "year,Alby\n2001,5"],
+)
+def test_the_place_that_is_asked_for_is_understood_in_a_heading(cells, content):
+    assert cells(content, place="Alby") == ["Alby 2001 population 5"]
+
+
+def test_a_week_is_no_year_and_no_age(cells):
+    with pytest.raises(pk.InputError):
+        cells("place,2020W20\nAlby,5", value_column="2020W20", measure="deaths")
+
+
+def test_all_ages_as_pxweb_writes_them(cells):
+    assert cells("Population\nplace,2010 Age - total\nAlby,5") == ["Alby 2010 population 5"]
+
+
+def test_footnotes_on_a_titles_year(cells):
+    assert cells('"Population, 20201,2"\nplace,males,females\nAlby,5,4')[0].startswith("Alby 2020 ")

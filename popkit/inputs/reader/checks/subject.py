@@ -18,6 +18,12 @@ from popkit.inputs.reader.spelling.meaning import BY, describe
 from popkit.inputs.reader.spelling.places import COUNTRIES, is_known_place
 from popkit.inputs.reader.spelling.words import is_total, listed, plain
 
+# These are also published by year of birth, and the HMD then names them like cMx_1x1 or fltcoh_1x1.
+_BY_PERIOD = {"death_rate", "fertility", "exposure", "tfr", "e0"}
+_OF_COHORTS = re.compile(
+    r"(?<!age )\bcohorts?\b(?! component)|\b(c (mx|exposures)|[fmb]ltcoh|e 0 coh)\b"
+)
+
 
 def refuse_other_subject(grid: Grid, layout: Layout) -> None:
     """For values that only a title or a name describes."""
@@ -48,6 +54,11 @@ def refuse_subgroup(grid: Grid, layout: Layout, table: pd.DataFrame) -> None:
     within = plain(" ".join(map(str, [*layout.headings, *labels])))
     _refuse_origins(grid, layout, table)
     for name in [*_titles(grid, layout)[:2], grid.sheet, grid.file.rpartition("/")[2]]:
+        if measures & _BY_PERIOD and _OF_COHORTS.search(plain(name)) and "cohort" not in within:
+            raise NothingToRead(
+                f"{grid.label}: by {name[:70]!r}, its years may be years of birth. Use the figures "
+                f"by period instead. If these are, add --measure {min(measures & _BY_PERIOD)}."
+            )
         subject = re.split(BY, plain(name))[0]
         for measure in sorted(measures):
             word = _limit(subject, measure, layout)

@@ -90,8 +90,8 @@ def check_together(table: pd.DataFrame) -> None:
 
 def _note_mothers_only(table: pd.DataFrame) -> None:
     people = (table["measure"] == "population").to_numpy()
-    ages, beside = table["age"][people], table["measure"].isin(["births", "fertility"]).any()
-    if beside and ages.min() >= 10 and ages.max() <= 55 and set(table["sex"][people]) == {"total"}:
+    ages = table["age"][people]
+    if 10 <= ages.min() <= 15 and 30 <= ages.max() <= 55 and set(table["sex"][people]) == {"total"}:
         note(
             f"{table['file'][people].iloc[0]}: the population has only the ages of mothers, but is "
             "taken as both sexes. If it is women, head it 'female population'."

@@ -1,4 +1,4 @@
-"""Text files: their encoding, their separator, and their rows in pieces."""
+"""Text files: their separator, and their rows in pieces."""
 
 import codecs
 import csv
@@ -12,8 +12,14 @@ from typing import Any
 import pandas as pd
 
 from popkit.errors import InputError, note
+from popkit.inputs.reader.containers.encodings import (
+    LOST,
+    STRAY_BYTES,
+    code_page,
+    unicode_form,
+    with_lost_letters,
+)
 from popkit.inputs.reader.grid import ROWS_SEEN, Block, Grid, Rows, ends_of
-from popkit.inputs.reader.options import NothingToRead
 from popkit.inputs.reader.spelling.dates import date_of
 from popkit.inputs.reader.spelling.numbers import is_figure
 
@@ -22,27 +28,7 @@ Opener = Callable[[], Any]
 #: Characters in one block of rows.
 BLOCK = 1 << 24
 _END = 1 << 19  # bytes at each end of a file that are kept at hand
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32-le",
-    codecs.BOM_UTF32_BE: "utf-32-be",
-    codecs.BOM_UTF16_LE: "utf-16-le",
-    codecs.BOM_UTF16_BE: "utf-16-be",
-}
 _QUOTED_OR_WORD = re.compile(r'"[^"]*"(?!\S)|\S+')
-_JAPANESE = [word.encode("cp932") for word in ("人口", "年齢", "時間軸", "西暦", "総数")]
-# Western words have an accent here and there. Other scripts fill whole words with high bytes, or
-# with pairs whose first byte is no Western letter. Dots and unbreakable spaces come in runs too.
-_OTHER_SCRIPT = re.compile(
-    rb"(?![\x85\xa0]|(.)\1\1)(?:(?:[\x81-\xbf][\x40-\x7e\x80-\xfe]){2,}|[\x80-\xff]{3,})"
-)
-
-
-def _as_windows(error: Any) -> tuple[str, int]:
-    """Byte by byte, so that one stray byte does not garble the UTF-8 around it."""
-    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
-
-
-codecs.register_error("windows-1252", _as_windows)
 
 
 class Text:
@@ -53,50 +39,34 @@ class Text:
         decoder, unsound = None, b""
         for piece in pieces:
             if decoder is None:
-                first, self._encoding = piece, _encoding(label, piece[:400])
+                first, self._encoding = piece, unicode_form(label, piece[:400])
                 decoder = codecs.getincrementaldecoder(self._encoding)()
             if not unsound and not _decodes(decoder, piece, final=False):
                 unsound = piece
             last = (last + piece)[-_END:]
         if decoder and (unsound or not _decodes(decoder, b"", final=True)):
-            self._choose_a_code_page(label, first, unsound)
+            if self._encoding != "utf-8":
+                raise InputError(f"{label} is damaged: it is not whole {self._encoding}.")
+            self._encoding = code_page(label, first, unsound)
         self.opening = self._decoded(first[:_END])
         self.closing = self._decoded(last) if len(first) > _END else ""
 
     def blocks(self) -> Iterator[str]:
         """The text in blocks of whole rows."""
-        with io.TextIOWrapper(self._opener(), self._encoding, "windows-1252") as stream:
+        with io.TextIOWrapper(self._opener(), self._encoding, STRAY_BYTES) as stream:
             while block := stream.read(BLOCK):
                 block += stream.readline()
                 if block.count('"') % 2:  # a quoted cell may run over several lines
                     block += "".join(_until_quote(stream))
-                yield block.lstrip("\ufeff").rstrip("\x1a\0")
+                yield with_lost_letters(block).lstrip("\ufeff").rstrip("\x1a\0")
 
     def whole(self) -> str:
         """All of the text."""
         return "".join(self.blocks())
 
-    def _choose_a_code_page(self, label: str, first: bytes, unsound: bytes) -> None:
-        if self._encoding != "utf-8":
-            raise InputError(f"{label} is damaged: it is not whole {self._encoding}.")
-        if stated := re.search(rb'(?i)CODEPAGE="(windows-125[0-8]|iso-8859-[2-9])"', first[:2000]):
-            self._encoding = stated[1].decode()
-        elif any(word in first for word in _JAPANESE):
-            self._encoding = "cp932"
-        elif _is_in_another_script(unsound):
-            raise NothingToRead(
-                f"{label} is not UTF-8, and seems to be in a code page for another script, such as "
-                "Cyrillic, Chinese or Korean. Its names would be garbled. Save it as UTF-8."
-            )
-        elif not re.search(rb'(?i)CODEPAGE="iso-8859-1', first[:2000]):
-            note(
-                f"{label}: not UTF-8, so read as Windows-1252. Save it as UTF-8 if names look "
-                "wrong."
-            )
-
     def _decoded(self, data: bytes) -> str:
-        text = data.decode(self._encoding, "windows-1252").lstrip("\ufeff").rstrip("\x1a\0")
-        return text.replace("\r\n", "\n").replace("\r", "\n")
+        text = data.decode(self._encoding, STRAY_BYTES).lstrip("\ufeff").rstrip("\x1a\0")
+        return with_lost_letters(text).replace("\r\n", "\n").replace("\r", "\n")
 
 
 def text_grid(label: str, file: str, text: Text) -> Grid:
@@ -108,9 +78,9 @@ def text_grid(label: str, file: str, text: Text) -> Grid:
     first, last = ends_of(_split(lines[:ROWS_SEEN] + lines[ROWS_SEEN:][-ROWS_SEEN:], separator))
     if separator in " \t" and _has_row_names(lines[0], first):
         first[0].insert(0, "row")
-    if any("\ufffd" in line for line in lines[:ROWS_SEEN]):
+    if any(LOST in line for line in lines[:ROWS_SEEN]):
         note(
-            f"{label}: some letters were lost when it was saved (\ufffd), so words may be unknown."
+            f"{label}: some letters were lost when it was saved ({LOST}), so words may be unknown."
         )
     return Grid(
         label, file, first, last, partial(_blocks, label, text, separator), "text", separator
@@ -125,29 +95,12 @@ def _has_row_names(first_line: str, rows: Rows) -> bool:
     return first_line.startswith('"') and bool(below) and longer and numbered
 
 
-def _encoding(label: str, head: bytes) -> str:
-    if marked := [name for mark, name in _MARKS.items() if head.startswith(mark)]:
-        return marked[0]
-    if head.count(0) > len(head) / 3:
-        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    if b"\0" in head.rstrip(b"\0") or head.startswith((b"%PDF", b"\x89PNG")):
-        raise NothingToRead(f"{label} is not text or a workbook. Export it as CSV or xlsx.")
-    return "utf-8"
-
-
 def _decodes(decoder: codecs.IncrementalDecoder, piece: bytes, *, final: bool) -> bool:
     try:
         decoder.decode(piece, final)
     except UnicodeDecodeError:
         return False
     return True
-
-
-def _is_in_another_script(data: bytes) -> bool:
-    """Whether many of the words that are not UTF-8 cannot be Windows-1252 either."""
-    words = [word for word in set(re.split(rb"[\x00-\x3f]+", data)) if not word.isascii()]
-    words = [word for word in words if "\ufffd" in word.decode(errors="replace")]
-    return 3 * sum(bool(_OTHER_SCRIPT.search(word)) for word in words) > len(words)
 
 
 def _until_quote(stream: io.TextIOWrapper) -> Iterator[str]:

@@ -1,5 +1,7 @@
 """What one or more rows of headings say of each column."""
 
+from dataclasses import replace
+
 from popkit.inputs.reader.grid import Grid
 from popkit.inputs.reader.spelling.dates import are_months, with_dates
 from popkit.inputs.reader.spelling.marks import sexes_spelt_out
@@ -35,6 +37,8 @@ def column_meanings(grid: Grid, rows: range) -> tuple[list[str], list[Meaning]]:
                 meaning = describe_values(spelt.get(label, label))
                 if meaning.measure and meanings[i].measure == "e0":  # "Birth" is then an age
                     meaning = describe_values(f"{texts[i][-1]} {label}")
+                if meaning.sex == "total":  # under "Males", the total is of their ages
+                    meaning = replace(meaning, sex=meanings[i].sex or "total")
             elif of_places:
                 meaning = Meaning(place=label)
             else:

@@ -12,6 +12,9 @@ from popkit.inputs.reader.spelling.places import country_of
 from popkit.inputs.reader.spelling.vocabulary import SOME_PEOPLE, SUBDIVISIONS
 from popkit.inputs.reader.spelling.words import listed, matches, plain
 
+_NOT_A_NAME = re.compile(r"[\d()%_]|[a-z]{3}[A-Z]")
+_NOT_A_COUNT = re.compile(r"^-\d|[.,](\d?|\d{3,})[1-9]$")
+
 
 def take_values(grid: Grid, layout: Layout, columns: dict[int, Meaning], options: Options) -> None:
     """Make each of these columns one of the layout's `values`, or leave it `unread`."""
@@ -28,14 +31,15 @@ def take_values(grid: Grid, layout: Layout, columns: dict[int, Meaning], options
         # A column of measures says what the only column of figures holds, if its heading does not.
         labelled &= not any(meaning.measure or meaning.scale for meaning in ours.values())
         labelled &= not re.search(r"\b(rates?|per)\b", plain(" ".join(names.values())))
-        stated = bool(options.measure or layout.shared.measure)
-        if len(names) == 1 and (options.measure or country_of(*names.values()) or labelled):
+        if len(names) == 1 and (
+            options.measure or asked or labelled or country_of(*names.values())
+        ):
             layout.values = {i: Meaning(sex=ours[i].sex, scale=ours[i].scale) for i in names}
         elif (
             len(names) > 1
             and "place" not in layout.roles
             and not any(m.measure or m.sex in ("female", "male") for m in ours.values())
-            and (asked or _are_places(names, cells, stated, bool({"age", "sex"} & {*layout.roles})))
+            and (asked or _are_places(layout, names, cells, options))
         ):
             note(
                 f"{grid.label}: the columns {listed(names.values())} are taken as places. To read "
@@ -53,7 +57,8 @@ def _understood(
     columns: dict[int, Meaning], layout: Layout, labelled: bool, options: Options
 ) -> dict[int, Meaning]:
     """Unknown words may limit a measure or give its unit, so only the user can vouch for them."""
-    clear = {i: m for i, m in columns.items() if not m.unknown or m.projected}
+    asked = [i for i, m in columns.items() if m.measure and matches(m.unknown, options.place or "")]
+    clear = {i: m for i, m in columns.items() if not m.unknown or m.projected or i in asked}
     measures = {meaning.measure for meaning in clear.values()}
     described = labelled or (options.measure or layout.shared.measure) not in {None, *measures}
     if any(measures) and not described:  # then "n" or "value" is something else
@@ -71,9 +76,11 @@ def _is_a_places(heading: str, unknown: str) -> bool:
 
 
 def _are_places(
-    names: dict[int, str], cells: dict[int, list[str]], stated: bool, by_age_or_sex: bool
+    layout: Layout, names: dict[int, str], cells: dict[int, list[str]], options: Options
 ) -> bool:
-    """A `stated` measure, or proper names over whole numbers. Beside ages or sexes, both."""
-    proper = all(re.fullmatch(r"[^\d()%_]{2,}", n) and n[0].isupper() for n in names.values())
-    whole = not any(re.search(r"^-\d|[.,]\d?[1-9]$", cell) for i in names for cell in cells[i])
-    return (stated and proper) if by_age_or_sex else (stated or (proper and whole))
+    """A stated measure, or proper names over whole numbers. Beside ages or sexes, both."""
+    proper = all(n[0].isupper() and n[1:] and not _NOT_A_NAME.search(n) for n in names.values())
+    whole = not any(_NOT_A_COUNT.search(cell) for i in names for cell in cells[i])
+    fits = whole or layout.shared.scale or layout.shared.measure not in ("births", "deaths")
+    stated = bool(options.measure or (layout.shared.measure and fits))
+    return (stated and proper) if {"age", "sex"} & {*layout.roles} else stated or (proper and whole)

@@ -15,6 +15,7 @@ from popkit.inputs.reader.spelling.words import plain, years_in
 _LONGEST_TITLE = 250
 # "Sheep by county" and "Number of farms" name their subject; "Exported by the town" does not.
 _NAMES_A_SUBJECT = re.compile(rf"(?<!ed )(?<= ){BY} |\bnumber of\b")
+_FOOTNOTES = re.compile(r"(?<=\b\d{4})\d(,\d)+$")  # as in 20201,2
 _NOT_A_WORD = re.compile(r"[a-z]|man|mill|\d{3,}")
 _UNIT_BELOW = re.compile(r"\b(in|units?) (thousands|millions|1?000 s)\b")
 
@@ -22,7 +23,7 @@ _UNIT_BELOW = re.compile(r"\b(in|units?) (thousands|millions|1?000 s)\b")
 def shared_meaning(grid: Grid, stop: int, corner: str = "") -> Meaning:
     """Titles above row `stop` and in the corner speak first, then the sheet's and file's names."""
     lines = [*grid.lines(stop), corner, grid.sheet]
-    titles = [text for text in lines if 0 < len(text) < _LONGEST_TITLE]
+    titles = [_FOOTNOTES.sub("", text) for text in lines if 0 < len(text) < _LONGEST_TITLE]
     said = [describe(text) for text in titles]
     ours = [meaning for meaning in said if not meaning.foreign]
     footer = list(map(plain, grid.footer()))

@@ -34,7 +34,7 @@ def layout(grid: Grid, options: Options) -> Layout:
     table = Layout(units[:stub] + grid.rows[top - 1][stub:], top + 1, decimal=".", level="region")
     table.shared = Meaning("population", sex_of(sex), date="middle")
     table.roles["place"], table.codes = stub - 1, [stub - 2]
-    table.prepare = partial(_with_the_nation, stub - 1)
+    table.prepare = partial(_with_the_totals, stub - 1)
     for i, (heading, unit) in enumerate(zip(table.headings, units, strict=False)):
         if unit == "no." and (is_age(heading) or heading.lower() == f"total {sex.lower()}"):
             table.values[i] = Meaning(ages=ages_of(heading), when=year)
@@ -43,8 +43,9 @@ def layout(grid: Grid, options: Options) -> Layout:
     return table
 
 
-def _with_the_nation(place: int, block: pd.DataFrame) -> pd.DataFrame:
-    """The last row, such as "TOTAL MALES AUSTRALIA", has its name under the states'."""
+def _with_the_totals(place: int, block: pd.DataFrame) -> pd.DataFrame:
+    """A row such as "TOTAL MALES VICTORIA" has its name under the states'."""
+    whole = block[1].str.extract(r"(?i)^\s*total (?:(?:males|females|persons) )?(.*\S)")[0].dropna()
     block = block.copy()
-    block.loc[block[1].str.fullmatch(r"(?i)\s*total \w* ?australia\s*"), place] = "Australia"
+    block.loc[whole.index, place] = whole.str.title()
     return block

@@ -13,10 +13,11 @@ import pandas as pd
 
 from popkit.inputs.reader.grid import Grid
 from popkit.inputs.reader.layout import Layout
-from popkit.inputs.reader.options import Options
+from popkit.inputs.reader.options import NothingToRead, Options
 from popkit.inputs.reader.spelling.dates import date_of
 from popkit.inputs.reader.spelling.meaning import FOREIGN, LABEL_READERS, Meaning, role, sex_of
 from popkit.inputs.reader.spelling.places import COUNTRIES
+from popkit.inputs.reader.spelling.vocabulary import WEEK
 from popkit.inputs.reader.spelling.words import plain
 
 NAME = "Eurostat"
@@ -58,6 +59,11 @@ def recognises(grid: Grid) -> bool:
 
 def layout(grid: Grid, options: Options) -> Layout:
     headings = grid.rows[0]
+    if any(WEEK.fullmatch(cell) for row in grid.rows[:2] for cell in row):
+        raise NothingToRead(
+            f"{grid.label} is by week, and weeks do not add up to calendar years. Download a "
+            "yearly data set instead, such as demo_magec."
+        )
     packed = headings[0].partition("\\")[0].split(",") if "\\" in headings[0] else []
     if packed:
         headings = packed + headings[1:]

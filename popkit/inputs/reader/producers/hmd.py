@@ -67,6 +67,7 @@ def layout(grid: Grid, options: Options) -> Layout:
     sex = describe(subject).sex if subject.startswith("life table") else meaning.sex
     table.shared = replace(meaning, place=place, sex=sex)
     table.assign(year="Year", age="Age", place="Code")
+    table.respell("age", lambda cell: "110+" if cell == "110" else cell)
     table.others = table.columns("Cohort")
     table.values = {
         i: Meaning(sex=_VALUES[h]) for i, h in enumerate(table.headings) if h in _VALUES

@@ -29,7 +29,7 @@ _MEASURES = {
     "死亡数": "deaths",
     "総?人口": "population",
 }
-_SEXES = {"男": "male", "女": "female", "総数": "total", "男女計": "total", "計": "total"}
+SEXES = {"男": "male", "女": "female", "総数": "total", "男女計": "total", "計": "total"}
 _UNITS = {"千人": 1e3, "万人": 1e4}
 _ERAS = {"明治": 1867, "大正": 1911, "昭和": 1925, "平成": 1988, "令和": 2018}
 
@@ -53,8 +53,8 @@ def japanese_layout(grid: Grid, census_month: int | None = None) -> Layout:
     sexes = next((i for i, h in enumerate(table.headings) if re.match(f"/({_ROLES['sex']})", h)), 0)
     across = sexes or across
     for i, heading in enumerate(table.headings[across + 1 :], across + 1):
-        if sexes and heading in _SEXES:
-            table.values[i] = Meaning(sex=_SEXES[heading])
+        if sexes and heading in SEXES:
+            table.values[i] = Meaning(sex=SEXES[heading])
         elif sexes and heading:
             table.unread.append(i)
         elif heading:
@@ -68,18 +68,18 @@ def japanese_layout(grid: Grid, census_month: int | None = None) -> Layout:
         elif part and part not in table.roles:
             table.roles[part] = i
         elif heading == "表章項目":
-            table.said[i] = _quantity
+            table.said[i] = quantity
         elif heading == "unit":
             table.said[i] = lambda cell: Meaning(
                 scale=_UNITS.get(cell), foreign=cell in ("%", "％")
             )
-        elif heading == "value" or (not _quantity(heading).foreign and _has_figures(grid, i, top)):
-            table.values[i] = Meaning() if heading == "value" else _quantity(heading)
+        elif heading == "value" or (not quantity(heading).foreign and _has_figures(grid, i, top)):
+            table.values[i] = Meaning() if heading == "value" else quantity(heading)
         else:
             (table.unread if _has_figures(grid, i, top) else table.others).append(i)
     table.respell("year", lambda cell: _date(cell, census_month))
     table.respell("age", _ages)
-    table.respell("sex", lambda cell: _SEXES.get(cell.removesuffix("性"), cell))
+    table.respell("sex", lambda cell: SEXES.get(cell.removesuffix("性"), cell))
     return table
 
 
@@ -120,14 +120,14 @@ def _has_figures(grid: Grid, column: int, top: int) -> bool:
     return any(map(bare_number, grid.sample(column, top + 1)))
 
 
-def _quantity(label: str) -> Meaning:
+def quantity(label: str) -> Meaning:
     """As in 人口（男）, 出生数_男【人】 or A1101_総人口【人】. Anything more is not ours."""
     text = re.sub(r"^[A-Z]\d+_", "", _narrow(label))
     for word, measure in _MEASURES.items():
         if found := re.fullmatch(
-            rf"{word}(?:[(_]({'|'.join(_SEXES)})\)?)?(?:[【(]([千万]?人|[-‐])[】)])?", text
+            rf"{word}(?:[(_]({'|'.join(SEXES)})\)?)?(?:[【(]([千万]?人|[-‐])[】)])?", text
         ):
-            return Meaning(measure, _SEXES.get(found[1]), scale=_UNITS.get(found[2]))
+            return Meaning(measure, SEXES.get(found[1]), scale=_UNITS.get(found[2]))
     return FOREIGN
 
 

@@ -37,7 +37,9 @@ def recognises(grid: Grid) -> bool:
     top = _codes(grid)
     by_year = any(cell.startswith("POPEST") and _BY_YEAR.fullmatch(cell) for cell in top)
     coded = "YEAR" in top and bool(
-        {"SUMLEV", "UNIVERSE"} & set(top) or {"ORIGIN", "RACE"} <= set(top)
+        {"SUMLEV", "UNIVERSE"} & set(top)
+        or {"ORIGIN", "RACE"} <= set(top)
+        or {"MONTH", "AGE", "TOT_POP"} <= set(top)
     )
     return by_year or (coded and any(map(_BY_SEX.fullmatch, top)))
 

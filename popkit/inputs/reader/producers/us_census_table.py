@@ -3,6 +3,7 @@
 Leading dots indent the labels.
 """
 
+import math
 import re
 from dataclasses import replace
 
@@ -10,6 +11,7 @@ from popkit.inputs.reader.grid import Grid
 from popkit.inputs.reader.layout import Layout
 from popkit.inputs.reader.options import Options
 from popkit.inputs.reader.plain import plain_layout
+from popkit.inputs.reader.spelling.ages import ages_of
 from popkit.inputs.reader.spelling.meaning import Meaning, describe
 
 NAME = "the US Census Bureau"
@@ -26,13 +28,13 @@ def recognises(grid: Grid) -> bool:
 def layout(grid: Grid, options: Options) -> Layout:
     top = next((i for i, row in enumerate(grid.rows[:8]) if sum(map(bool, row)) > 1), 0)
     stop = next((i for i, row in enumerate(grid.rows[top + 1 :], top + 1) if row and row[0]), top)
-    table = plain_layout(grid, options, range(top, stop))
-    july = {
-        i: replace(meaning, unknown="")
-        for i, meaning in table.values.items()
-        if not re.search("(?i)april|census|base", table.headings[i])
-    }
-    table.values, table.unread = july, [i for i in table.unread if table.headings[i].isdigit()]
+    # The number of a footnote may cling to a date, as in "July 1, 20103".
+    rows = [[re.sub(r"(?<=1, \d{4})\d$", "", cell) for cell in row] for row in grid.rows]
+    table = plain_layout(replace(grid, rows=rows), options, range(top, stop))
+    for i, heading in enumerate(table.headings):
+        if i in (*table.values, *table.unread) and re.search("(?i)april|census|base", heading):
+            table.release(i)
+    table.values = {i: replace(meaning, unknown="") for i, meaning in table.values.items()}
     titles = [line for line in grid.lines(top) if not line.lower().startswith("table with")]
     subject = (
         describe(re.split(r" for | in the ", titles[0])[0]) if titles else Meaning("population")
@@ -49,4 +51,13 @@ def layout(grid: Grid, options: Options) -> Layout:
     vintage = re.search(r"NA-EST(\d{4})", " ".join([grid.file.upper(), *grid.footer()]))
     table.last_observed = int(vintage[1]) if vintage else None
     table.respell("place", lambda cell: cell.lstrip("."))
+    table.assign(age="Sex and Age")
+    table.respell("age", _plain_age)
     return table
+
+
+def _plain_age(label: str) -> str | None:
+    """After the single or five-year ages come groups that overlap them, such as 5 to 13."""
+    first, width = ages_of(label) or (0, 1)
+    overlaps = width > 1 and (first % 5 or 5 < width < math.inf)
+    return None if overlaps else label.lstrip(".")

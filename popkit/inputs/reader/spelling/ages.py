@@ -79,7 +79,7 @@ def _ages_of(label: str) -> Ages | None:
     if len(numbers) == 2:
         if rest in ("to under", "bis unter", "tot") and first < last:
             return first, last - first
-        joined = rest in ("", "t", "to", "til", "till", "bis", "a") and first <= last
+        joined = rest in ("", "t", "to", "til", "till", "bis", "a", "between and") and first <= last
         return (first, last - first + 1) if joined else None
     if rest in (
         "lt",

@@ -77,6 +77,8 @@ def describe(text: str) -> Meaning:
         return Meaning()
     if known.PLACEHOLDER.fullmatch(text):
         return Meaning(unknown=words)
+    if known.WEEK.fullmatch(text):
+        return FOREIGN
     if date_of(text):
         text = re.sub(r"^(\d{4}) \d$", r"\1", text)  # in a heading, 2020 1 has a footnote
         return Meaning(when=text, date=_first(known.DAYS, words) if "mid" in words else None)
@@ -91,7 +93,9 @@ def describe(text: str) -> Meaning:
     years, scale = years_in(text), _first(known.SCALES, words)
     if scale and scale < 1:  # deaths per 1,000 are not a count
         measure = {"births": "birth_rate", "deaths": "death_rate"}.get(measure or "", measure)
-    is_clear, unknown = ages and ages_of(text), _unknown_words(named, bool(ages or years))
+    unknown = _unknown_words(named, bool(ages or years))
+    # PxWeb writes all ages as "Age - total".
+    is_clear = (ages and ages_of(text)) or (role(unknown) == "age" and TOTAL.fullmatch(named))
     return Meaning(
         measure=measure,
         sex=_sex(named, measure),

@@ -63,6 +63,11 @@ def is_known_place(words: str) -> bool:
     return country_of(words) is not None or _country_key(words) in _local_names()
 
 
+def is_spelt_as_a_place(word: str) -> bool:
+    """Whether a word, accents and all, is in the name of a country or of its part."""
+    return word.casefold() in _words_of_places()
+
+
 def level_under(heading: str) -> str:
     """The level that the heading of a column of places states."""
     if local := re.match(rf"({LOCAL_PLACES})\b", plain(heading)):
@@ -139,6 +144,14 @@ def _countries() -> dict[str, str]:
         for field in ("name", "official_name", "common_name", "alpha_2", "alpha_3"):
             codes[_country_key(dict(country).get(field) or country.name)] = country.alpha_3
     return codes
+
+
+@cache
+def _words_of_places() -> set[str]:
+    import pycountry
+
+    names = [place.name for place in (*pycountry.countries, *pycountry.subdivisions)]
+    return set(re.findall(r"\w+", " ".join(names).casefold()))
 
 
 @cache

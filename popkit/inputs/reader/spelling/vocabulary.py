@@ -18,18 +18,18 @@ MEASURES = (
 LOCAL_PLACES = (
     "town|city|municipality|county|state|province|prefecture|canton|kanton|district|kommune?|"
     "kunta|lan|fylke|bundesland|gemeinde|gemeente|commune|municipios?|provincias?|область|"
-    "comunidad(es)?( autonomas?)?|"
+    "comunidad(es)?( autonomas?)?|cities|entidad( federativa)?|concelhos?|stadsdeel|ilce|"
     r"lad? ?name ?\d*|neighbou?rhood"
 )
 #: Headings of the columns that say what a row is about.
 ROLES = {
-    "year": "years?|yr|time|time dim|time frame|anio|"
+    "year": "years?|yr|time|time dim|time frame|anio|year id|"
     "time period|period|date|observation date|ref date|calendar years?|"
     "(year|month|date) (of )?(death|registration|occurrence)|(death|registration) date|"
     "mid year|census year|years reference date|reference (date.*|period|year)|month|quarter|ar|"
     "aar|tid|manad|maned|kvartal|jahr|stichtag|datum|annee|ano|anno|periodo|periode|perioden|jaar|"
     "vuosi|aasta|gads|metai|leto|rok|tahun|год",
-    "age": "ages?|age gro?u?ps?|age grp|age class|age band|age years|age in years|"
+    "age": "ages?|age gro?u?ps?( name)?|age grp|age class|age band|age years|age in years|"
     "(single|five|ten|5|10) year (of age|ages?|age groups?)|age of (the )?mother|"
     "mothers? s? ?age|alder|aldersgruppe|aldersgrupp|(moderns|moders|mors) alder|alter|"
     "altersjahre|altersgruppen?|altersklasse|edad( simple| en anos.*)?|idade|eta|leeftijd|ika|"
@@ -39,14 +39,15 @@ ROLES = {
     "place": "place|country|country name|country or area|location|loc name|entity|geo|"
     "geopolitical entity|geography|geography name|geographic area|region|"
     "(major area )?region (subregion )?country or area|area|area name|ref area|reference area|"
-    "region name|territorio|"
+    "region name|regions|location name|territorio( di residenza)?|(statisticna )?regija|kraj|"
+    r"lau \d name|"
     rf"name|nazwa|land|omrade|alue( \d+)?|pays|pais|country territory|({LOCAL_PLACES})( name)?",
     "code": "code|country code|iso ?[23]? ?(alpha)? ?(code)?|loc id|location (code|id)|un code|"
     r"area code|geography code|local authority|cca ?[23]|codigo|codice|kod|lad? ?code ?\d*",
     "measure": "measure|metric|"
     "indicator( name)?|series name|indic de|variable|contents|tabellinnehall|"
     "statistikkvariabel|statistic label|information|tiedot|concept|"
-    "tipo di indicatore( demografico)?",
+    "measure name|meritve|indicador|(tipo di )?indicatore( demografico)?",
     "variant": "variant|scenario|projection|alternativ",
     "method": "estimate method",
     "source": "revision|edition|forecast name|vintage|source",
@@ -61,11 +62,11 @@ ROLES = {
 }
 SEXES = {
     "female": "females?|women|woman|girls|kvinnor|kvinner|kvinder|flickor|jenter|piger|frauen|frau|"
-    "weiblich|femmes?|fem[ei]nin[aeo]?s?|mujeres|mulheres|femmine|vrouwen|naiset|naised|konur|zenske|kobiety|"
+    "weiblich|femmes?|fem[ei]nin[aeo]?s?|mujer(es)?|mulher(es)?|femmine|vrouwen|naiset|naised|konur|zenske|kobiety|"
     "zeny|femminil[ei]|weibliche|женщины|sievietes|tytot|(sex )?fmle",
     "male": "males?|men|boys|menn|maend|pojkar|gutter|drenge|manner|mann|mannlich|hommes?|"
     "masculin[aeo]?s?|maschil[ei]|mannliche|мужчины|"
-    "hombres|varones|homens|maschi|mannen|miehet|mehed|karlar|moski|mezczyzni|muzi|viriesi|"
+    "hombres?|varon(es)?|homem|homens|maschi|mannen|miehet|mehed|karlar|moski|mezczyzni|muzi|viriesi|"
     "pojat|(sex )?mle",
     "total": "t|totalt?|both|both sexes|all|all sexes|(all )?persons|personer|people|begge kjonn|"
     "bada konen|ambos sexos|ambos|(sex )?btsx|sukupuolet yhteensa|"
@@ -78,19 +79,22 @@ MEASURE_WORDS = {
     "tfr": "total fertility|fertility rate total|tfr|totferrt|summerad fruktsamhet|"
     "samle[td] fruktbarhetstall|(births|children) per woman",
     "fertility": r"asfr|fertility|frate|fruktsamhet\w*|fruktbarhet\w*|fertilitet\w*",
-    "birth_rate": "birth rates?",
+    "birth_rate": "birth ?rates?",
     "e65": "e 65|le 65|(life expectancy|expectation of life) at (age )?65",
     "e0": "e 0|l ex|lifee?xp|life exp|(average )?life expectancy|expectation of life|"
     "esperanza (de )?vida( (al )?nacer)?",
     "death_rate": "n?mx|n mx|death ?rates?|mortality( rates?)?|dodstal|dodsrater",
     "deaths": "deaths?|^died$|deceased|doda|dode|dodsfall|gestorbene|sterbefalle|todesfalle|deces|"
-    "defunciones|obitos|decessi|kuolleet|zgony|overledenen|overlijdens|sterfte|zemreli",
+    "defunciones|obitos|decessi|kuolleet|zgony|overledenen|overlijdens|sterfte|zemreli|"
+    "umrlih?|^tote$",
     "births": "births?|^born$|fodda|(levende)?fodte|(lebend)?(geborene|geburten)|naissances|"
-    "nacimientos|nascimentos|nascite|(elavana )?syntyneet|urodzenia|(levend ?)?geborenen|geboorten",
+    "nacimientos|nascimentos|nascite|(elavana )?syntyneet|urodzenia|(levend ?)?geborenen|geboorten|"
+    "nati vivi|nascidos vivos|zivorojenih?",
     "migration": "net (number of )?migra(tion|nt)s?|^migration$",
     "exposure": "exposures?|person years|(average|mean) (annual )?population|"
     "medelfolkmangd|middelfolkemengde|durchschnittliche bevolkerung|keskivakiluku",
-    "population": r"population|pops?|popn|erp|folkmangd\w*|folkemengde|befolkning(en)?|folketal\w*|"
+    "population": r"population|pops?|popn|erp|mye|folkmangd\w*|folkemengde|befolkning(en)?|"
+    r"folketal\w*|prebivalcev|"
     r"inhabitants|residents|invanare|innbyggere|indbyggere|(wohn)?bevolkerung(sstand)?|"
     "einwohner(zahl)?|habitant[es]s?|poblacion|populacao|popolazione|bevolking|inwoners|vaesto|"
     "vakiluku|mannfjoldi|rahvaarv|rahvastik|prebivalstvo|ludnosc|obyvatel|populasi|население",
@@ -124,12 +128,13 @@ FILLERS = re.compile(
     r"data|de|den|estimated?|estimates|for|historical|in|indhold|jahre?|latest|live|levande|lkm|"
     r"n|no|nr|num|number|obs|observation|observed|of|old|older|on|or|over|people|period|persone[nr]|"
     r"personas|persons?|plus|rates?|registered|resident|sex|sexes|size|specific|st|t|th|the|to|"
-    r"above|tot|totalt?|under|usual|v|values?|valeur|valor|variant|wartosc|wert|years?|yr"
+    r"above|tot|totalt?|under|usual|v|values?|valeur|valor|osservazione|stevilo|intercensal|"
+    r"variant|wartosc|wert|years?|yr"
 )
 #: Words that add nothing beside the name of a measure, though alone they may name a column.
 HARMLESS = re.compile(
-    rf"{LOCAL_PLACES}|country|national|region|area|world|global|s|est|proj|end|sum|yearly|actual|"
-    "recorded|reported|official|general|facto|jure|usually|permanente?|standige|residentes?|"
+    rf"{LOCAL_PLACES}|country|national|region(al)?|area|world|global|s|est|proj|end|sum|yearly|actual|"
+    "recorded|reported|official|general(es)?|facto|jure|usually|permanente?|standige|residentes?|"
     "estimad[ao]|nombre|numero|vivantes|vivos|levend|lebend|al|au|am|op|la|le|du|des|der|el|pr|"
     "anz|avg|risk|statistik|un|january|june|july|december"
 )
@@ -179,7 +184,8 @@ MARITAL = re.compile(r"(unmarried|never married|single|[ou]gifta?|ledig|naimaton
 PROBABILITIES = re.compile(r"\b(probabilit\w+|n?[qp]x|prob(death|surv))\b")
 #: Rows of these kinds often close a table by age.
 SUMMARIES_OF_AGES = re.compile(
-    rf"(median|mean|average) age|age (median|moyen)|(medel|median)alder|\bratio\b|{PROPORTIONS.pattern}"
+    r"(median|mean|average) age|age (median|moyen)|(medel|median)alder|growth|\bratio\b|"
+    rf"{PROPORTIONS.pattern}"
 )
 #: A line with one of these is about the file, and is no title.
 OF_THE_FILE = re.compile(
@@ -197,13 +203,14 @@ SUBDIVISIONS = ("cohort", "week", *DAY_HEADINGS)
 ORIGINS = re.compile(r"\b((country|place) of (birth|origin)|citizenship|nationality)\b")
 #: What pandas, R and spreadsheets write over a column that has no heading.
 PLACEHOLDER = re.compile(r"Unnamed: ?[\d.]+|\.\.\.\d+|([Vv]|X\.|Column ?)\d{1,3}|X")
+WEEK = re.compile(r"\d{4}[ -]?W\d\d?")
 COHORTS = re.compile(r"\b(year of birth|birth year)\b")
 #: Words that limit a population, or the events in it, to some people.
 SOME_PEOPLE = re.compile(
     r"\b(hispanic|latino|black|asian|white (alone|population)|indigenous|aboriginal|maori|"
     r"(foreign|native|overseas) born|foreigners|auslander\w*|immigrants?|refugees?|prison\w*|"
     r"inmates?|students?|school|vot(ing|ers?)|working age|elderly|adults?|youth|teen\w*|homeless|"
-    r"veterans?|non ?institutional\w*|cattle|livestock|sheep|animals?)\b"
+    r"child|insured|veterans?|non ?institutional\w*|cattle|livestock|sheep|animals?)\b"
 )
 #: Words that limit deaths or births to some of them.
 SOME_EVENTS = re.compile(

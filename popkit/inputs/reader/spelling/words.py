@@ -11,7 +11,7 @@ _IN_ALL = (
 )
 TOTAL = re.compile(
     rf"t|tot|all|overall|alle|tod[ao]s|tous|tutti|both|{_IN_ALL}|.* ({_IN_ALL})|"
-    r"(all|totalt?|totaal|samtliga|alle|todas|todos|tous) (?!other).*"
+    r"(all|totalt?|totaal|samtliga|alle|todas|todos|tous) (?!other).*|.* all causes\b.*"
 )
 YEAR_DIGITS = r"(?:1[5-9]|2[01])\d\d"
 YEAR = rf"(?<![\d.,]){YEAR_DIGITS}(?![\d.,]?\d)"

@@ -1,0 +1,91 @@
+"""Labels that stand once over a block of rows, and hold for all of them."""
+
+import pandas as pd
+
+from popkit.inputs.reader.layout import Layout
+from popkit.inputs.reader.spelling.ages import ages_of, is_age
+from popkit.inputs.reader.spelling.dates import date_of
+from popkit.inputs.reader.spelling.meaning import LABEL_READERS, describe, role, sex_of
+from popkit.inputs.reader.spelling.numbers import bare_number
+
+
+def lone_cells(body: pd.DataFrame) -> pd.DataFrame:
+    """The `column` and `text` of the rows that have one filled cell."""
+    rows = body[(body.iloc[:, -2] == "") | (body.iloc[:, 0] == "")]
+    filled = (rows != "").to_numpy()
+    lone = filled.sum(axis=1) == 1
+    at = filled[lone].argmax(axis=1)
+    texts = [text.strip() for text in rows.to_numpy()[lone, at]]
+    return pd.DataFrame({"column": rows.columns[at], "text": texts}, rows.index[lone], dtype=object)
+
+
+def add_sections(body: pd.DataFrame, layout: Layout) -> None:
+    """A sex, age, place or date alone in its row gets a column, unless the table has one."""
+    lone = lone_cells(body)
+    alone = lone.index
+    lone = lone[~lone["column"].isin(list(layout.values))]
+    if lone.empty:
+        return
+    figures = body[max(layout.values)].map(bare_number).fillna("") != ""
+    texts = lone["text"][lone.index < body.index[figures].max()]  # the rest are footnotes
+    for part, labels in _sections(texts, layout).items():
+        if part not in layout.roles:
+            body.loc[labels.index] = ""
+            _add_column(body, layout, part, labels.reindex(body.index).ffill().fillna(""))
+            body.loc[alone, layout.roles[part]] = ""
+
+
+def part_blocks_of_ages(body: pd.DataFrame, layout: Layout) -> None:
+    """Among the ages, a row such as "Males" has the total of the block under it, and names it."""
+    if (column := layout.roles.get("age")) is None or column < 0 or not _has_names(body[column]):
+        return
+    labels = body[column].str.strip()
+    ages = labels[labels.isin(list(filter(is_age, labels.unique())))]
+    if ages.empty:
+        return
+    before_the_youngest = labels.shift(-1) == ages.iloc[0]
+    heads = before_the_youngest & labels.isin(_names(labels))
+    if labels[heads].nunique() > 1 and heads.iloc[0]:
+        _add_column(body, layout, "age", labels.mask(heads, "total"))
+        body[column] = labels.where(heads).ffill().astype(object)
+        layout.said[column] = LABEL_READERS["measure"]
+
+
+def _sections(texts: pd.Series, layout: Layout) -> dict[str, pd.Series]:
+    """Which of these lone texts head sections, by the part that they play."""
+    meanings = layout.values.values()
+    sexes = texts[list(map(_names_a_sex, texts))]
+    ages = texts[[ages_of(text) is not None and not text.isdigit() for text in texts]]
+    dates = texts[[date_of(text) is not None for text in texts]]
+    over_sexes = "sex" in layout.roles and role(layout.headings[layout.roles["sex"]]) == "place"
+    found = {}
+    if {*map(sex_of, sexes)} - {"total"} and not any(meaning.sex for meaning in meanings):
+        found["sex"] = sexes
+    elif sum(map(is_age, ages)) > 1 and not any(meaning.ages for meaning in meanings):
+        found["age"] = ages  # never beside sexes, since "Total" could then be either
+    if over_sexes and len(texts) > len(dates):
+        found["place"] = texts.drop(dates.index)
+    if len(dates) and not any(meaning.when for meaning in meanings):
+        found["year"] = dates
+    return found
+
+
+def _names_a_sex(text: str) -> bool:
+    """As "Total" does, but not "Total deaths", which starts another table."""
+    return len(text) > 2 and bool(sex_of(text)) and describe(text).measure in (None, "population")
+
+
+def _add_column(body: pd.DataFrame, layout: Layout, part: str, labels: pd.Series) -> None:
+    """A column that the file does not have gets a negative number."""
+    column = layout.roles[part] = min(body.columns) - 1
+    body.insert(0, column, labels.astype(object))
+
+
+def _names(labels: pd.Series) -> list[str]:
+    """The labels that are words, and no age. One with a digit may be a mistyped age."""
+    words = (label.strip() for label in labels.unique() if not any(map(str.isdigit, label)))
+    return [label for label in words if label and not is_age(label)]
+
+
+def _has_names(labels: pd.Series) -> bool:
+    return len(_names(labels)) > 1
