@@ -29,7 +29,7 @@ _ONE_TABLE_EACH = "Put each in its own file or sheet."
 def data_rows(grid: Grid, layout: Layout, options: Options) -> tuple[pd.DataFrame, list[str]]:
     """The rows, as text under numbered columns, and the names of all places in the table."""
     body, sifted = _loaded(grid, layout, options)
-    add_sections(body, layout)
+    add_sections(grid.label, body, layout)
     _name_places_by_their_codes(body, layout)
     _fill_merged_cells(body, layout)
     _spell_out_sexes(grid, layout, body)

@@ -2,11 +2,13 @@
 
 import pandas as pd
 
-from popkit.inputs.reader.layout import Layout
+from popkit.errors import note
+from popkit.inputs.reader.layout import Layout, places_across
 from popkit.inputs.reader.spelling.ages import ages_of, is_age
 from popkit.inputs.reader.spelling.dates import date_of
-from popkit.inputs.reader.spelling.meaning import LABEL_READERS, describe, role, sex_of
+from popkit.inputs.reader.spelling.meaning import LABEL_READERS, Meaning, describe, role, sex_of
 from popkit.inputs.reader.spelling.numbers import bare_number
+from popkit.inputs.reader.spelling.words import listed
 
 
 def lone_cells(body: pd.DataFrame) -> pd.DataFrame:
@@ -19,20 +21,24 @@ def lone_cells(body: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame({"column": rows.columns[at], "text": texts}, rows.index[lone], dtype=object)
 
 
-def add_sections(body: pd.DataFrame, layout: Layout) -> None:
+def add_sections(label: str, body: pd.DataFrame, layout: Layout) -> None:
     """A sex, age, place or date alone in its row gets a column, unless the table has one."""
     lone = lone_cells(body)
-    alone = lone.index
     lone = lone[~lone["column"].isin(list(layout.values))]
     if lone.empty:
         return
+    no_data = (body != "").sum(axis=1) < 2
     figures = body[max(layout.values)].map(bare_number).fillna("") != ""
     texts = lone["text"][lone.index < body.index[figures].max()]  # the rest are footnotes
-    for part, labels in _sections(texts, layout).items():
+    sections = _sections(texts, layout)
+    if not sections and _head_like_blocks(texts, body[~no_data], layout):
+        note(f"{label}: the lone labels {listed(texts.unique())} are taken as places.")
+        sections = {"place": texts}
+    for part, labels in sections.items():
         if part not in layout.roles:
             body.loc[labels.index] = ""
             _add_column(body, layout, part, labels.reindex(body.index).ffill().fillna(""))
-            body.loc[alone, layout.roles[part]] = ""
+            body.loc[no_data, layout.roles[part]] = ""
 
 
 def part_blocks_of_ages(body: pd.DataFrame, layout: Layout) -> None:
@@ -59,7 +65,7 @@ def _sections(texts: pd.Series, layout: Layout) -> dict[str, pd.Series]:
     dates = texts[[date_of(text) is not None for text in texts]]
     over_sexes = "sex" in layout.roles and role(layout.headings[layout.roles["sex"]]) == "place"
     found = {}
-    if {*map(sex_of, sexes)} - {"total"} and not any(meaning.sex for meaning in meanings):
+    if {*map(sex_of, sexes)} - {"total"} and {m.sex for m in meanings} <= {None, "total"}:
         found["sex"] = sexes
     elif sum(map(is_age, ages)) > 1 and not any(meaning.ages for meaning in meanings):
         found["age"] = ages  # never beside sexes, since "Total" could then be either
@@ -70,9 +76,22 @@ def _sections(texts: pd.Series, layout: Layout) -> dict[str, pd.Series]:
     return found
 
 
+def _head_like_blocks(texts: pd.Series, rows: pd.DataFrame, layout: Layout) -> bool:
+    """Whether bare names are all that tells apart blocks of the same rows."""
+    if "place" in layout.roles or places_across(layout) or texts.nunique() < 2:
+        return False
+    names = all(m == Meaning(unknown=m.unknown) for m in map(describe, texts.unique()))
+    labels = rows[[*layout.roles.values(), *layout.others, *layout.said]]
+    if not names or labels.empty or texts.index[0] > rows.index[0]:
+        return False
+    blocks = labels.assign(block=texts.reindex(texts.index.union(rows.index)).ffill())
+    return labels.duplicated(keep=False).mean() > 0.8 and not blocks.duplicated().any()
+
+
 def _names_a_sex(text: str) -> bool:
     """As "Total" does, but not "Total deaths", which starts another table."""
-    return len(text) > 2 and bool(sex_of(text)) and describe(text).measure in (None, "population")
+    spelt_out = len(text) > 2 or text in ("F", "M")
+    return spelt_out and bool(sex_of(text)) and describe(text).measure in (None, "population")
 
 
 def _add_column(body: pd.DataFrame, layout: Layout, part: str, labels: pd.Series) -> None:

@@ -3,6 +3,7 @@
 import datetime
 import gzip
 import itertools
+import re
 from pathlib import Path
 
 import numpy as np
@@ -29,6 +30,10 @@ LABELS = {
         ["unter 15 Jahre", "15 bis unter 65 Jahre", "65 Jahre und mehr"],
     ],
 }
+TOTALS = {
+    "sex": ["Total", "Both sexes", "Persons", "Insgesamt"],
+    "age": ["Total", "All ages", "TOTAL", "Insgesamt"],
+}
 MEASURES = {"population": ["Population", "Inhabitants"], "deaths": ["Deaths", "Number of deaths"]}
 
 
@@ -41,14 +46,23 @@ class Writer:
         low, high = self.pick((1900, 2100), (1, 900), (100, 99_000), (10**5, 10**7))
         self.unit = self.pick(1, 1, 1000)
         self.values = self.rng.integers(low, high, (2, 3, 2, 3)).astype(float)
+        self.keys = [PLACES, YEARS, SEXES, AGES]
+        self.totals = {key: self.pick(None, None, "first", "last") for key in TOTALS}
+        for axis, key, total in ((2, "sex", "total"), (3, "age", (np.nan, np.nan))):
+            parts = list(np.moveaxis(self.values, axis, 0))
+            self.values = np.stack(self.with_total(key, parts, sum(parts)), axis)
+            self.keys[axis] = self.with_total(key, self.keys[axis], total)
         self.values[tuple(self.rng.integers(self.values.shape))] = np.nan
         self.measure = self.pick(*MEASURES)
+
+    def with_total(self, key, parts, total):
+        return {None: parts, "first": [total, *parts], "last": [*parts, total]}[self.totals[key]]
 
     def pick(self, *options):
         return options[self.rng.integers(len(options))]
 
     def expected(self):
-        cells = itertools.product(PLACES, YEARS, SEXES, AGES)
+        cells = itertools.product(*self.keys)
         return pd.DataFrame(
             [
                 (place, year, sex, age, width, self.measure, value)
@@ -57,15 +71,16 @@ class Writer:
                 )
             ],
             columns=[*KEYS, "width", "measure", "value"],
-        ).sort_values(KEYS, ignore_index=True)
+        ).sort_values(KEYS, na_position="first", ignore_index=True)
 
     def rows(self, typed):
-        """Any of the four keys may run across, in any order, with or without merged cells."""
+        """Any of the four keys may run across, in any order, with merged cells or in sections."""
         order = self.rng.permutation(4).tolist()
         cut = self.pick(2, 3, 3, 4, 4)
         down, across, merged = order[:cut], order[cut:], self.pick(False, False, True)
         names = [self.pick(*HEADINGS[key]) for key in KEYS]
-        labels = [PLACES, self.dates(typed), self.pick(*LABELS["sex"]), self.pick(*LABELS["age"])]
+        labels = [PLACES, self.dates(typed)]
+        labels += [self.with_total(k, self.pick(*LABELS[k]), self.pick(*TOTALS[k])) for k in TOTALS]
         subject = self.pick(*MEASURES[self.measure]) + " (thousands)" * (self.unit > 1)
         columns = list(itertools.product(*(labels[i] for i in across)))
         tiers = [list(tier) for tier in zip(*(merge(columns) if merged else columns), strict=True)]
@@ -78,6 +93,8 @@ class Writer:
             [*stub, *map(number, row)]
             for stub, row in zip(merge(stubs) if merged else stubs, figures, strict=True)
         ]
+        if not merged and self.pick(False, False, True):
+            head, body = [row[1:] for row in head], in_sections(body)
         titles = [[subject], *self.pick([], [[]])] if tiers else self.pick([], [["Table 3"], []])
         return titles + head + body + self.pick([], [[], ["Source: made up in 2020"]])
 
@@ -113,6 +130,12 @@ class Writer:
         return self.pick(data, data, gzip.compress(data))
 
 
+def in_sections(rows):
+    """Take the first label out of its column, and put it alone over its rows."""
+    blocks = itertools.groupby(rows, lambda row: row[0])
+    return [line for label, block in blocks for line in ([label], *(row[1:] for row in block))]
+
+
 def merge(labels):
     """Blank the labels that repeat those of the row before, as merged cells do."""
     return [
@@ -130,7 +153,7 @@ def test_a_table_comes_back_equal_or_is_refused(write, workbook, batch):
         try:
             table = pk.read(file)
         except pk.InputError as refusal:
-            assert "file.csv" in str(refusal) and "--" in str(refusal), seed
+            assert re.search("file.csv.*(--|Put each in its own)", str(refusal)), seed
             refused += 1
         else:
             pd.testing.assert_frame_equal(

@@ -48,6 +48,28 @@ def test_an_age_alone_in_its_row(cells):
     ]
 
 
+def test_a_place_alone_over_each_block(cells, caplog):
+    assert cells("year,deaths\nAlby\n2001,5\nBerg\n2001,7") == [
+        "Alby 2001 deaths 5",
+        "Berg 2001 deaths 7",
+    ]
+    assert "Alby, Berg are taken as places" in caplog.text
+
+
+def test_remarks_between_the_years_are_no_places(cells):
+    content = "year,deaths\nParish books\n1801,5\nCivil registers\n1901,7"
+    assert cells(content) == ["1801 deaths 5", "1901 deaths 7"]
+
+
+def test_a_blank_row_is_in_no_section(cells):
+    assert cells("age,deaths\n2001\n0-4,5\n,\nSource: made up") == ["2001 0-4 deaths 5"]
+
+
+def test_counts_like_years_do_not_displace_merged_years(cells):
+    content = "Deaths\n,,2001,,2002,\nsex,age,Alby,Berg,Alby,Berg\nmale,0-14,1963,1956,1990,1979"
+    assert cells(content)[0] == "Alby 2001 male 0-14 deaths 1963"
+
+
 def test_a_total_under_a_sex_is_of_that_sex(cells):
     assert cells("Population\n,Men,,Women,\nyear,0-4,Total,0-4,Total\n2001,2,9,3,8") == [
         "2001 female population 8",

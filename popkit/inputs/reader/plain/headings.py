@@ -63,7 +63,10 @@ def _are_ages(numbers: list[str]) -> bool:
 
 
 def _fits(row: list[str], headings: list[str]) -> bool:
-    """Small counts look like years or ages, but do not displace headings of their own width."""
+    """Small counts look like years or ages, but do not displace headings that they fit."""
+    years = list(dict.fromkeys(date.year for date in map(date_of, row) if date))
+    if any(map(_is_dated, headings[1:])) and sorted(years) not in (years, years[::-1]):
+        return True
     if _filled(row) > _filled(headings) + (not headings[0]) or not any(map(is_figure, row)):
         return False
     if "year" in map(role, headings):
