@@ -141,7 +141,10 @@ def _table(
     body, names = data_rows(grid, layout, options)
     table = tidy_rows(grid, layout, body, options)
     del body
-    table = projections(table) if forecasts else observations(table, options, layout.last_observed)
+    if forecasts:
+        table = projections(table)
+    else:
+        table = observations(table, options, layout.last_observed, grid.file)
     table = one_per_cell(table, [*keys, "date", "month", "day"], options, layout.usual)
     table = yearly(table, keys, options)
     # An archive's unit need only be that of its observations, which are checked.

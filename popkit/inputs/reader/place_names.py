@@ -88,7 +88,7 @@ def _names(groups: list[list[_Place]]) -> list[str]:
 
 
 def _untidiness(name: str) -> tuple[bool, ...]:
-    return name.startswith("."), name.isupper(), name.islower()
+    return name.startswith(".") or "*" in name, name.isupper(), name.islower()
 
 
 def _grouped(places: list[_Place], asked: str | None) -> list[list[_Place]]:

@@ -23,7 +23,9 @@ _TIMES = {101: "start", 701: "middle", 630: "middle", 107: "middle", 1231: "end"
 _ESTIMATES_END = (2010, 2023)
 
 
-def observations(table: pd.DataFrame, options: Options, documented: int | None) -> pd.DataFrame:
+def observations(
+    table: pd.DataFrame, options: Options, documented: int | None, file: str
+) -> pd.DataFrame:
     """The rows that are not projections. `documented` is the producer's last year of estimates."""
     label, projected, last = table["file"].iloc[0], table["projected"].copy(), options.last_observed
     if last is not None and projected.all():
@@ -56,6 +58,11 @@ def observations(table: pd.DataFrame, options: Options, documented: int | None) 
     if projected.any():
         end = table["year"][~projected & table["value"].notna()].max()
         note(f"{label}: left out the projections; observations end in {end:.0f}.")
+    elif last is None and FORECASTING.search(plain(file)):
+        note(
+            f"{label}: the file's name speaks of projections, but all years are taken as observed. "
+            "If they are not, add --last-observed YEAR."
+        )
     return rows_where(table, ~projected)
 
 

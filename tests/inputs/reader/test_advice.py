@@ -22,6 +22,11 @@ CASES = [
         ["--measure=death_rate"],
         "2001 31 death_rate 0.0031",
     ),
+    (
+        "year,Pop,Nb naissances\n" + "".join(f"200{n},52,740\n" for n in range(1, 6)),
+        ["--value-column 'Pop' --scale 1000"],
+        "2001 population 52000",
+    ),
     ("year,folk\n2001,5", ["--value-column 'folk'"], ["2001 population 5"]),
     (
         "연도,지역,합계,남자\n2001,가,9,4\n2001,나,7,3",
@@ -115,7 +120,8 @@ def test_advice_leads_to_the_right_table(cells, content, steps, expected):
     for advice in steps:
         with pytest.raises(pk.InputError) as refusal:
             cells(content, **options)
-        follow(advice, str(refusal.value), options)
+        for piece in re.split(" (?=--)", advice):
+            follow(piece, str(refusal.value), options)
     found = cells(content, **options)
     assert (found[0] if isinstance(expected, str) else found) == expected
 

@@ -246,3 +246,17 @@ def test_one_thing_in_two_lists_is_not_added_twice(cells):
     rows = "".join(f"{y},I20 Heart,{y}\n{y},LC30 Heart,{y}\n{y},Flu,7\n" for y in (2001, 2002))
     with pytest.raises(pk.InputError, match="I20 Heart is the same as LC30 Heart"):
         cells(f"year,cause,deaths\n{rows}", where={"cause": "*"})
+
+
+def test_a_part_of_a_year_gets_a_note(cells, caplog):
+    cells("year,births\n2009,8100\n2011,3900")
+    assert "part of the year" not in caplog.text
+    cells("year,births\n2009,8100\n2010,2000\n2011,7900")
+    assert "row 3: 2,000 births in 2010 are under half" in caplog.text
+
+
+def test_a_file_named_for_projections_gets_a_note(cells, caplog):
+    cells("year,population\n2006,50\n2007,52", "projection.csv", last_observed=2006)
+    assert "speaks of projections" not in caplog.text
+    cells("year,population\n2006,50\n2007,52", "projection.csv")
+    assert "speaks of projections" in caplog.text

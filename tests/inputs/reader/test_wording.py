@@ -380,3 +380,18 @@ def test_all_ages_as_pxweb_writes_them(cells):
 
 def test_footnotes_on_a_titles_year(cells):
     assert cells('"Population, 20201,2"\nplace,males,females\nAlby,5,4')[0].startswith("Alby 2020 ")
+
+
+@pytest.mark.parametrize(
+    ("content", "expected"),
+    [
+        ("Population 15 years of age and over\nyear,total\n2008,52", "2008 15+ population 52"),
+        ("Kod;Nazwa;rok_2010\n1;Alby;2081", "Alby 2010 population 2081"),
+        ("Jahr,Alter,Einwohner\n2001,bis 4 Jahre,52", "2001 0-4 population 52"),
+        ("year,Persons in April (Thousand)\n2001,52", "2001 population 52000"),
+        ("year,naissances,taux_naissances\n2001,52,14.1", "2001 births 52"),
+        ("place,year,deaths\nAlby (*),2001,5\nAlby,2001,5", "Alby 2001 deaths 5"),
+    ],
+)
+def test_more_ways_of_saying_things(cells, content, expected):
+    assert cells(content) == [expected]

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from popkit.errors import InputError, note
+from popkit.inputs.reader.checks.series import check_series
 from popkit.inputs.reader.checks.sizes import check_sizes
 from popkit.inputs.reader.checks.sums import check_sums
 from popkit.inputs.reader.selection import CELL
@@ -52,7 +53,7 @@ def check_territory(table: pd.DataFrame) -> None:
 
 
 def check_together(table: pd.DataFrame) -> None:
-    """Refuse a population with no infants. Note few, a leap, and more events than people."""
+    """Refuse a population with no infants and note one with few, then check the series."""
     young = table[(table["age"] < 2) & (table["width"] == 1)]
     young = young[young["measure"].isin(["population", "exposure"])]
     oldest = young["value"].groupby(cell_numbers(young, [*CELL[:3], "measure"])).transform("max")
@@ -69,23 +70,7 @@ def check_together(table: pd.DataFrame) -> None:
         file, row = young[unborn].iloc[0][["file", "row"]]
         note(f"{file}, row {row}: few are {doubt}")
     _note_mothers_only(table)
-    totals = table[table["age"].isna() & (table["value"] > 0) & (table["span"] == 1)]
-    totals = totals.sort_values("year", kind="stable")
-    people = totals["value"].where(totals["measure"] == "population").dropna()
-    series = cell_numbers(totals.loc[people.index], ["place", "sex"])
-    ratio = people / people.groupby(series).shift()
-    if (leaps := (ratio > 50) | (ratio < 1 / 50)).any():
-        row = totals.loc[leaps.idxmax()]
-        note(
-            f"{row['file']}, row {row['row']}: the population of {row['year']} is "
-            f"{ratio[leaps].iloc[0]:.4g} times the one before. Check its unit and its separators."
-        )
-    present = people.reindex(totals.index).groupby(cell_numbers(totals, CELL[:3])).transform("max")
-    if (many := totals["measure"].isin(["births", "deaths"]) & (totals["value"] > present)).any():
-        row = totals[many].iloc[0]
-        note(
-            f"{row['file']}, row {row['row']}: more {row['measure']} than people. Check the units."
-        )
+    check_series(table)
 
 
 def _note_mothers_only(table: pd.DataFrame) -> None:

@@ -46,7 +46,8 @@ def _names_columns(row: list[str], options: Options) -> bool:
         return labelled or not row[0] or len(dated) > 1 + (dated == cells)
     meanings = [describe(cell) for cell in cells]
     return {"female", "male"} <= {meaning.sex for meaning in meanings} or (
-        (labelled or not row[0]) and any(m.measure or (labelled and m.ages) for m in meanings)
+        (labelled or not row[0])
+        and any(m.measure or (labelled and (m.ages or m.when)) for m in meanings)
     )
 
 

@@ -16,6 +16,7 @@ _LONGEST_TITLE = 250
 # "Sheep by county" and "Number of farms" name their subject; "Exported by the town" does not.
 _NAMES_A_SUBJECT = re.compile(rf"(?<!ed )(?<= ){BY} |\bnumber of\b")
 _FOOTNOTES = re.compile(r"(?<=\b\d{4})\d(,\d)+$")  # as in 20201,2
+_STATES_AGES = re.compile(r"(?i)\bage(d |s? ?: ?)\d|(population|persons) \d+ years")
 _NOT_A_WORD = re.compile(r"[a-z]|man|mill|\d{3,}")
 _UNIT_BELOW = re.compile(r"\b(in|units?) (thousands|millions|1?000 s)\b")
 
@@ -41,7 +42,7 @@ def shared_meaning(grid: Grid, stop: int, corner: str = "") -> Meaning:
     unknown |= bool(describe(corner).unknown) or describe(corner).foreign
     sexes = {meaning.sex for meaning in ours} - {None}
     years = {year for t in titles[:3] if not OF_THE_FILE.search(t) for year in years_in(t)}
-    aged = [describe(text).ages for text in titles if re.search(r"(?i)\bage(d |s? ?: ?)\d", text)]
+    aged = [describe(text).ages for text in titles if _STATES_AGES.search(text)]
     return Meaning(
         measure=subject.measure,
         sex=(sexes.pop() if len(sexes) == 1 else None) or (named.sex if not sexes else None),

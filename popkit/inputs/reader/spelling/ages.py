@@ -87,6 +87,7 @@ def _ages_of(label: str) -> Ages | None:
         "less than",
         "below",
         "unter",
+        "bis unter",
         "menos",
         "menores",
         "jonger dan",
@@ -94,7 +95,7 @@ def _ages_of(label: str) -> Ages | None:
     ):
         return (0, first) if first else None
     if re.fullmatch(
-        "le|(and|or) (under|less|younger)|eller yngre|(und|oder) junger|of jonger", rest
+        "le|bis|up to|(and|or) (under|less|younger)|eller yngre|(und|oder) junger|of jonger", rest
     ):
         return 0, first + 1
     if re.fullmatch(_AND_OVER, rest):
@@ -125,6 +126,7 @@ def ages_within(text: str) -> Ages | None:
         rf"^{people}[, ]*()({group}|\d{{1,3}})(?: years?)?$",
         rf"^(?:total|{people}) ()(\d{{1,3}}(?: ?-(?: ?\d{{1,3}})?|\+)?) (?:population|deaths)\b",
         rf"(?<![\d-])()({group}) years(?: old| of age)?$",
+        rf"\b{people} ()(\d{{1,3}} years of age and (?:over|older))",
         rf"\b{people}[, (]+()(?!1 0|100 0)({group})",
     ):
         if found := re.search(pattern, text, re.IGNORECASE):

@@ -27,6 +27,9 @@ _MONTHS = [
     "de[csz](ember|embr[eo])?|dici?embre",
 ]
 _FOOTNOTE = r"\s*(\*+|[†¹²³⁴⁾⁽]+|\[[^\]]*\]|\((\w{1,4}|provisional|revised|est\w*\.?)\)|\s\d\))$"
+_BESIDE_A_DATE = re.compile(
+    r"\b(mid|year|yr|y|x|st|th|nd|rd|er|de|p|e|r|m|rok|jahr|jaar|ann?o|annee|ar|vuosi|tahun)\b"
+)
 _EXCELS_DAY_ZERO = datetime.date(1899, 12, 30)
 
 
@@ -59,9 +62,7 @@ def date_of(cell: str) -> Date | None:
     if len(years) != 1:
         return None
     before, _, after = text.partition(str(years[0]))
-    words = re.sub(
-        r"\b(mid|year|yr|y|x|st|th|nd|rd|er|de|p|e|r|m)\b", "", plain(f"{before} {after}")
-    ).split()
+    words = _BESIDE_A_DATE.sub("", plain(f"{before} {after}")).split()
     numbers, names = [int(w) for w in words if w.isdigit()], [w for w in words if not w.isdigit()]
     if names in (["q"], ["k"]) and len(numbers) == 1:
         return Date(years[0], within=(3 * numbers[0] - 2, 1)) if 1 <= numbers[0] <= 4 else None

@@ -45,7 +45,7 @@ _OTHER_NAMES = {
 def spelling_key(name: str) -> str:
     """A name without what never tells two places apart. Accents do: Habo is not Håbo."""
     text = unicodedata.normalize("NFKC", name).casefold().replace("&", " and ")
-    text = re.sub(r"^[\s.>-]*(the\s)?|,\s*total population\s*$", "", text)
+    text = re.sub(r"^[\s.>-]*(the\s)?|,\s*total population\s*$|\(?\*+\)?\s*$", "", text)
     return re.sub(r"[\s.]", "", text)
 
 

@@ -74,16 +74,18 @@ SEXES = {
 }
 #: These name a sex only when they stand alone: not in "Isle of Man".
 SHORT_SEXES = {"f": "female", "w": "female", "k": "female", "m": "male", "man": "male"}
+_RATE_OF = "(taux|tasa|taxa|tasso) (d[ei] )?"
 #: Tried in order: the more particular phrase comes first. A birth rate is fertility if it has ages.
 MEASURE_WORDS = {
     "tfr": "total fertility|fertility rate total|tfr|totferrt|summerad fruktsamhet|"
     "samle[td] fruktbarhetstall|(births|children) per woman",
     "fertility": r"asfr|fertility|frate|fruktsamhet\w*|fruktbarhet\w*|fertilitet\w*",
-    "birth_rate": "birth ?rates?",
+    "birth_rate": rf"birth ?rates?|{_RATE_OF}(naissances?|natali\w+)",
     "e65": "e 65|le 65|(life expectancy|expectation of life) at (age )?65",
     "e0": "e 0|l ex|lifee?xp|life exp|(average )?life expectancy|expectation of life|"
-    "esperanza (de )?vida( (al )?nacer)?",
-    "death_rate": "n?mx|n mx|death ?rates?|mortality( rates?)?|dodstal|dodsrater",
+    "esperan[zc]a (de )?vida( (a[lo] )?nas?cer)?",
+    "death_rate": "n?mx|n mx|death ?rates?|mortality( rates?)?|dodstal|dodsrater|"
+    rf"{_RATE_OF}(deces|mortali\w+)",
     "deaths": "deaths?|^died$|deceased|doda|dode|dodsfall|gestorbene|sterbefalle|todesfalle|deces|"
     "defunciones|obitos|decessi|kuolleet|zgony|overledenen|overlijdens|sterfte|zemreli|"
     "umrlih?|^tote$",
@@ -100,7 +102,7 @@ MEASURE_WORDS = {
     "vakiluku|mannfjoldi|rahvaarv|rahvastik|prebivalstvo|ludnosc|obyvatel|populasi|население",
 }
 NOT_ABOUT_THE_DATA = (
-    r"\b(at birth|(country|place|region|year) of birth|population (division|prospects)|"
+    r"\b(at birth|in april|(country|place|region|year) of birth|population (division|prospects)|"
     r"(per|pr|je) (1 ?0+ ?0*|thousand)? ?(live )?(?!woman)\w+)\b"
 )
 #: A text that has one of these anywhere is not about a number of people.
@@ -136,7 +138,7 @@ HARMLESS = re.compile(
     rf"{LOCAL_PLACES}|country|national|region(al)?|area|world|global|s|est|proj|end|sum|yearly|actual|"
     "recorded|reported|official|general(es)?|facto|jure|usually|permanente?|standige|residentes?|"
     "estimad[ao]|nombre|numero|vivantes|vivos|levend|lebend|al|au|am|op|la|le|du|des|der|el|pr|"
-    "anz|avg|risk|statistik|un|january|june|july|december"
+    "nb|anz|avg|risk|statistik|un|january|june|july|december"
 )
 #: Units that leave a value as it is.
 PLAIN_UNITS = re.compile(
