@@ -140,7 +140,8 @@ def _compare_with_parts(
         file, row = table[larger].iloc[0][["file", "row"]]
         raise InputError(
             f"{file}, row {row}: this part is larger than {total}, which so is not the total. "
-            f"Choose the rows with --where '{total.replace(' = ', '=', 1)}', or with another label."
+            f"Choose the rows with --where '{total.replace(' = ', '=', 1)}', or with another "
+            f"label. If the labels are places, use --place-column {total.partition(' = ')[0]!r}."
         )
     sums, least = (parts.groupby(cells).transform(how) for how in ("sum", "min"))
     # A population that is repeated beside each cause of death is not made of parts.

@@ -60,13 +60,17 @@ class Layout:
     def find(self, *names: str) -> int | None:
         """The column with the first of these headings that there is."""
         for name in names:
-            if name in self.headings:
-                return self.headings.index(name)
+            if name in (numbered := self.numbered_headings()):
+                return numbered.index(name)
             if squeezed(name) and squeezed(name) in (
                 headings := list(map(squeezed, self.headings))
             ):
                 return headings.index(squeezed(name))
         return None
+
+    def numbered_headings(self) -> list[str]:
+        """The headings, with "column 2" and so on for those that are blank."""
+        return [heading or f"column {i + 1}" for i, heading in enumerate(self.headings)]
 
     def columns(self, *names: str) -> list[int]:
         """The columns with these headings, where there are any."""

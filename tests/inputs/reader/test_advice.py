@@ -27,6 +27,11 @@ CASES = [
         ["--value-column 'Pop' --scale 1000"],
         "2001 population 52000",
     ),
+    (
+        "year,NOMBRE,population\n2001,Tous,5\n2001,Alby,70",
+        ["--place-column 'NOMBRE'"],
+        ["Alby 2001 population 70", "Tous 2001 population 5"],
+    ),
     ("year,folk\n2001,5", ["--value-column 'folk'"], ["2001 population 5"]),
     (
         "연도,지역,합계,남자\n2001,가,9,4\n2001,나,7,3",
@@ -147,3 +152,8 @@ def test_the_advice_on_rows_that_count_different_things(cells):
     with pytest.raises(pk.InputError, match="--where 'item=LABEL'"):
         cells(content)
     assert cells(content, where={"item": "heads"}, measure="population") == ["2001 population 52"]
+
+
+def test_a_column_without_a_heading_answers_to_its_number(cells):
+    found = cells("2001,0,5\n2001,1,7", age_column="column 2", value_column="column 3")
+    assert found == ["2001 0 population 5", "2001 1 population 7"]

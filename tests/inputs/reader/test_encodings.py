@@ -28,3 +28,7 @@ def test_lost_letters_are_put_back_in_known_words_only(cells, caplog):
         "K\ufffdln 2001 male 1 population 5",
     ]
     assert "some letters were lost" in caplog.text
+
+
+def test_one_garbled_apostrophe_is_no_other_script(cells):
+    assert len(cells(b"place,year,population\nPeople\x89\xdb\xaas Rep,2001,5\nAlby,2001,7")) == 2

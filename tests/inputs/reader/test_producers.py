@@ -492,6 +492,14 @@ TEXTS = {
         ["2001 female births 4", "2001 male births 5", "2001 births 9", "2001 tfr 1.33"],
         "did not read the columns 出生率",
     ),
+    "statcan: measures over the headings, with footnotes, and a series that has ended": (
+        "1710005901-eng.csv",
+        '"Estimates of the components of natural increase 1 2"\n"Frequency: Annual"\n\n'
+        ',"Estimates","Births 3 4","Deaths 5 6"\n"Geography","Reference period"\n,,"Number",\n'
+        '"Alby","2001","9,816t","..t"',
+        ["Alby 2001 births 9816", "Alby 2001 deaths nan"],
+        "births",
+    ),
     "hmd: the last age without its sign": (
         "Mx_1x1.txt",
         f"Alby, Death rates (period 1x1){STAMP}Year Age Male\n2001 110 0.7",

@@ -101,3 +101,9 @@ def test_a_summary_of_the_ages_is_left_out(cells, caplog, label):
 def test_tables_side_by_side_are_named_as_the_cause(cells, content, options):
     with pytest.raises(pk.InputError, match="side by side"):
         cells(content, **options)
+
+
+def test_months_under_their_years(cells):
+    months = "Jan,Feb,Mar,Apr,May,Jun,Jul,Aug,Sep,Oct,Nov,Dec,Jan"
+    content = f"Deaths\n,2001{',' * 12}2002\nplace,{months}\nAlby{',5' * 13}"
+    assert cells(content) == ["Alby 2001 deaths 60"]

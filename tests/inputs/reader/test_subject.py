@@ -173,3 +173,15 @@ def test_rates_by_year_of_birth_are_refused(cells, name):
 def test_columns_of_other_things_are_not_places(cells, name, content):
     with pytest.raises(pk.InputError, match="holds the values"):
         cells(content, name)
+
+
+def test_a_monthly_series_that_moves_slowly_is_population(cells):
+    rows = "".join(f"2001-{month:02},{5000 + month}\n" for month in range(1, 13))
+    assert cells(f"date,value\n{rows}") == ["2001 population 5001"]
+
+
+def test_the_world_banks_totals_vouch_for_a_renamed_eurostat_file(cells):
+    content = "TIME,GEO,UNIT,SEX,Value\n2010,Sweden,Number,Total,{}"
+    assert cells(content.format(9_300_000)) == ["Sweden 2010 population 9300000"]
+    with pytest.raises(pk.InputError, match="lacks the data set's code"):
+        cells(content.format(90_000))

@@ -44,6 +44,8 @@ def test_a_heading_that_is_understood(cells, caplog, heading, expected):
         "log_population",
         "PopulationNorm",
         "pop_mil",
+        "population_mil",
+        "population_active",
         "pop_gr",
         "pop_year",
         "birth_year",
@@ -369,6 +371,13 @@ def test_the_place_that_is_asked_for_is_understood_in_a_heading(cells, content):
     assert cells(content, place="Alby") == ["Alby 2001 population 5"]
 
 
+def test_a_name_after_the_only_series_is_read_with_a_note(cells, caplog):
+    assert cells("years,population.alby\n2001,5") == ["2001 population 5"]
+    assert "took 'population.alby' as population" in caplog.text
+    with pytest.raises(pk.InputError, match="'alby' is not understood"):
+        cells("years,population.alby,rainfall\n2001,5,7")
+
+
 def test_a_week_is_no_year_and_no_age(cells):
     with pytest.raises(pk.InputError):
         cells("place,2020W20\nAlby,5", value_column="2020W20", measure="deaths")
@@ -388,6 +397,7 @@ def test_footnotes_on_a_titles_year(cells):
         ("Population 15 years of age and over\nyear,total\n2008,52", "2008 15+ population 52"),
         ("Kod;Nazwa;rok_2010\n1;Alby;2081", "Alby 2010 population 2081"),
         ("Jahr,Alter,Einwohner\n2001,bis 4 Jahre,52", "2001 0-4 population 52"),
+        ("Year,Age,Life expectancy\n2001,Birth,74.5", "2001 e0 74.5"),
         ("year,Persons in April (Thousand)\n2001,52", "2001 population 52000"),
         ("year,naissances,taux_naissances\n2001,52,14.1", "2001 births 52"),
         ("place,year,deaths\nAlby (*),2001,5\nAlby,2001,5", "Alby 2001 deaths 5"),

@@ -159,8 +159,8 @@ def _as_few_as_events(people: pd.DataFrame, named: pd.DataFrame) -> str | None:
 def _odd_figures(layout: Layout, table: pd.DataFrame) -> str | None:
     ages = table["age"].dropna()
     children, old = (table["value"][table["age"].between(*span)] for span in ((5, 14), (70, 79)))
-    if table["month"].nunique() > 11:
-        return "has a figure for each month"
+    if table["month"].nunique() > 11 and not _moves_slowly(table):
+        return "has a figure for each month, which does not move as a population does"
     if (table["span"] > 1).any():
         return "its figures are for periods of several years"
     if ages.nunique() > 5 and 10 <= ages.min() <= 15 and 40 <= ages.max() <= 55:
@@ -174,4 +174,12 @@ def _odd_figures(layout: Layout, table: pd.DataFrame) -> str | None:
     fits = max((ratios / unit).between(0.8, 1.25).sum() for unit in (1, 1e3, 1e6))
     if pairs["place"].nunique() >= 8 and fits < len(pairs) / 2:
         return "its figures are not the populations of its countries"
+    if layout.shared.unknown and fits <= len(pairs) / 2:
+        return layout.shared.unknown
     return None
+
+
+def _moves_slowly(table: pd.DataFrame) -> bool:
+    """The lengths of the months alone move births and deaths by about 3%."""
+    months = table["value"].groupby([table["year"], table["month"]]).sum()
+    return 0 < (months / months.shift() - 1).abs().median() < 0.005

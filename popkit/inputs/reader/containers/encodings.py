@@ -34,6 +34,7 @@ _JAPANESE = [word.encode("cp932") for word in ("人口", "年齢", "時間軸", 
 _OTHER_SCRIPT = re.compile(
     rb"(?![\x85\xa0]|(.)\1\1)(?:(?:[\x81-\xbf][\x40-\x7e\x80-\xfe]){2,}|[\x80-\xff]{3,})"
 )
+_LATIN = re.compile(rb"[a-z]{4}")
 _BETWEEN_CELLS = rb'[\t\r\n;,|"]+'
 _WORDS_TRIED = 200
 
@@ -71,7 +72,8 @@ def code_page(label: str, first: bytes, unsound: bytes) -> str:
     usual = "mac_roman" if b"\r" in first and b"\n" not in first else "cp1252"
     known = {page: _known_words(tried, page) for page in (usual, *_CODE_PAGES)}
     page = max(known, key=known.__getitem__)
-    if not known[page] and 3 * sum(bool(_OTHER_SCRIPT.search(word)) for word in words) > len(words):
+    foreign = [word for word in words if _OTHER_SCRIPT.search(word) and not _LATIN.search(word)]
+    if not known[page] and 3 * len(foreign) > len(words):
         raise NothingToRead(
             f"{label} is not UTF-8, and seems to be in a code page for another script, such as "
             "Cyrillic, Chinese or Korean. Its names would be garbled. Save it as UTF-8."

@@ -39,6 +39,8 @@ def column_meanings(grid: Grid, rows: range) -> tuple[list[str], list[Meaning]]:
                     meaning = describe_values(f"{texts[i][-1]} {label}")
                 if meaning.sex == "total":  # under "Males", the total is of their ages
                     meaning = replace(meaning, sex=meanings[i].sex or "total")
+            elif are_months(unknown) and (year := meanings[i].when):
+                meaning = Meaning(when=year if is_total(label) else f"{label} {year}")
             elif of_places:
                 meaning = Meaning(place=label)
             else:

@@ -55,7 +55,7 @@ def named_columns(
         layout.shared = replace(shared, foreign=not shared.measure or shared.foreign)
     headed = [i for i in figures if headings[i] or (len(figures) == 1 and not across)]
     nameless = [i for i in figures if cells[i] and i not in headed and i > min(headed, default=i)]
-    layout.headings = [heading or f"column {i + 1}" for i, heading in enumerate(headings)]
+    layout.headings = layout.numbered_headings()
     take_values(grid, layout, {i: meanings[i] for i in headed}, options)
     layout.unread += nameless
     return layout

@@ -66,12 +66,17 @@ def _understood(
     rest = {i: m for i, m in columns.items() if m.measure not in {None, *measures}}
     if options.measure or options.any_measure:
         return clear | {i: m for i, m in rest.items() if options.measure in (None, m.measure)}
-    return clear or {i: m for i, m in rest.items() if _is_a_places(layout.headings[i], m.unknown)}
+    lone = len(columns) == 1
+    return clear or {
+        i: m for i, m in rest.items() if _is_a_places(layout.headings[i], m.unknown, lone)
+    }
 
 
-def _is_a_places(heading: str, unknown: str) -> bool:
-    """Whether a heading is like "Springfield population"."""
+def _is_a_places(heading: str, unknown: str, lone: bool) -> bool:
+    """Whether a heading is like "Springfield population", or a `lone` one like population.alby."""
     name = re.match(r"([A-Z][^_]*) [Pp]opulation", heading)
+    if lone and not name:
+        name = re.fullmatch(r"(?i)population[._ ]+([^\W\d_]{4,})", heading)
     return bool(name and unknown in plain(name[1])) and not SOME_PEOPLE.search(unknown)
 
 

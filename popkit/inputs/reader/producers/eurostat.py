@@ -98,7 +98,10 @@ def name_dimensions(table: Layout, columns: Iterable[int]) -> None:
 
 
 def data_set(text: str, table: Layout) -> Meaning:
-    """What the code of a data set in this text says, or else its dimensions."""
+    """What the code of a data set in this text says, or else its dimensions.
+
+    A table by no more than place, sex and age is population if the countries' totals bear it out.
+    """
     for pattern, meaning in _DATA_SETS.items():
         if re.search(rf"(?i)(?<![a-z])({pattern})(?![a-z])", text):
             return meaning
@@ -109,6 +112,11 @@ def data_set(text: str, table: Layout) -> Meaning:
             return _JANUARY
         if re.match(r"(freq,)?unit,age,agedef,geo", dimensions):
             return Meaning("fertility")
+        if (
+            set(table.others) <= set(table.columns("freq"))
+            and _indicator not in table.said.values()
+        ):
+            return replace(_JANUARY, measure=None, unknown="its name lacks the data set's code")
     return FOREIGN
 
 

@@ -51,7 +51,7 @@ def layout(grid: Grid, options: Options) -> Layout:
     )
     titles = [line for line in grid.lines(top) if not line.startswith(tuple(above))]
     table.shared = data_set(" ".join([*titles, grid.file]), table)
-    if table.shared.foreign and not re.search(r"\[\w+_\w+", " ".join(titles)):
+    if not table.shared.measure and not re.search(r"\[\w+_\w+", " ".join(titles)):
         said = (describe(title) for title in titles)
         table.shared = next(
             (replace(m, when=None) for m in said if m.measure), FOREIGN if titles else Meaning()

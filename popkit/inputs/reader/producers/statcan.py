@@ -112,6 +112,16 @@ def _as_shown(grid: Grid, options: Options) -> Layout:
     stop = next(
         (i for i, row in rows if any(is_figure(c) and not date_of(c) for c in row[1:])), top
     )
+    dates = [i for i, cell in enumerate(grid.rows[top]) if cell == "Reference period"]
+    while top and any(grid.rows[top - 1][1:]):
+        top -= 1
+    tiers = [[c if date_of(c) else _label(c) for c in row] for row in grid.rows[top:stop]]
+    grid = replace(grid, rows=[*grid.rows[:top], *tiers, *grid.rows[stop:]])
     table = plain_layout(grid, options, range(top, stop))
+    for column in dates:  # the name of the dimension that runs across stands over its heading
+        table.release(column)
+        table.roles["year"] = column
+    # The symbol t marks a series that has ended, and F a figure too unreliable to be given.
+    table.spell |= dict.fromkeys(table.values, lambda cell: re.sub("t$|^F$", "", cell))
     table.decimal = "."
     return table

@@ -12,7 +12,10 @@ _AGE_UNIT = (
     r"olds?|of age|aged?|ages|from|de|alter(?= unbekannt))\b"
 )
 _SIGNS = {"≤|<=": " le ", "≥|>=": " ge ", "<": " lt ", ">": " gt ", r"\+": " ge "}
-_INFANTS = "infants?|[io]n 1 st year|a 1 ari|under one( year)?|menor(es)? de un ano|moins d un an"
+_INFANTS = (
+    "(at )?birth|infants?|[io]n 1 st year|a 1 ari|under one( year)?|menor(es)? de un ano|"
+    "moins d un an"
+)
 UNKNOWN = (
     "unk|unknown|not stated|ns|uoppgitt|uoplyst|okand|unbekannt|tuntematon|no consta|inconnu|"
     "no indication|no (especifica|indica)d[ao]|ignorad[ao]|not specified|ohne angabe|"

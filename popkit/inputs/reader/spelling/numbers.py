@@ -8,7 +8,7 @@ import numpy as np
 from popkit.methods.types import Array
 
 _MISSING = re.compile(
-    r"[.:…\-–—*]*(\s+[a-z]{1,3})?|n/?a|n\.a\.?|#n/a|nan|null|none|\[?[xzc]\]?", re.I
+    r"[.:…\-–—*]*(\s+[a-z]{1,3})?|\.\.+t|n/?a|n\.a\.?|#n/a|nan|null|none|\[?[xzc]\]?", re.I
 )
 # Letters after a number are a flag, unless they could be a unit.
 _LETTERS = r"\s+(?!bn|tn|th|tsd|pc)[a-jln-z]{1,3}"

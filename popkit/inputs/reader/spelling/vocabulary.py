@@ -96,7 +96,7 @@ MEASURE_WORDS = {
     "exposure": "exposures?|person years|(average|mean) (annual )?population|"
     "medelfolkmangd|middelfolkemengde|durchschnittliche bevolkerung|keskivakiluku",
     "population": r"population|pops?|popn|erp|mye|folkmangd\w*|folkemengde|befolkning(en)?|"
-    r"folketal\w*|prebivalcev|"
+    r"folketal\w*|prebivalcev|penduduk|"
     r"inhabitants|residents|invanare|innbyggere|indbyggere|(wohn)?bevolkerung(sstand)?|"
     "einwohner(zahl)?|habitant[es]s?|poblacion|populacao|popolazione|bevolking|inwoners|vaesto|"
     "vakiluku|mannfjoldi|rahvaarv|rahvastik|prebivalstvo|ludnosc|obyvatel|populasi|население",
@@ -146,7 +146,7 @@ PLAIN_UNITS = re.compile(
 )
 FORECASTING = re.compile(
     r"\b(project(ed|ions?)|forecasts?|fr[ae]mskr\w+|\w*prognos\w*|\w*vorausberechn\w+|\w*ennuste|"
-    r"proyecci\w+|\d{4} based)\b"
+    r"proyecci\w+|projetee|\d{4} based)\b"
 )
 VARIANT = re.compile(
     r"(population )?(low|medium|median|high|main|middle|central|principal)"
@@ -212,7 +212,8 @@ SOME_PEOPLE = re.compile(
     r"\b(hispanic|latino|black|asian|white (alone|population)|indigenous|aboriginal|maori|"
     r"(foreign|native|overseas) born|foreigners|auslander\w*|immigrants?|refugees?|prison\w*|"
     r"inmates?|students?|school|vot(ing|ers?)|working age|elderly|adults?|youth|teen\w*|homeless|"
-    r"child|insured|veterans?|non ?institutional\w*|cattle|livestock|sheep|animals?)\b"
+    r"child|young|active|insured|served|"
+    r"veterans?|non ?institutional\w*|cattle|livestock|sheep|animals?)\b"
 )
 #: Words that limit deaths or births to some of them.
 SOME_EVENTS = re.compile(
