@@ -4,12 +4,15 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import takewhile
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from popkit.errors import InputError
 from popkit.inputs.reader.spelling.numbers import is_figure
 from popkit.inputs.reader.spelling.words import squeezed
+from popkit.methods.types import Array
 
 Rows = list[list[str]]
 #: Gives these columns of some rows as text, with the file's row numbers as index.
@@ -71,6 +74,14 @@ class Grid:
         rows = self.rows + self.last_rows
         below = takewhile(lambda row: not any(map(is_figure, row[1:])), reversed(rows))
         return as_lines(list(below)[::-1])
+
+
+def each(column: pd.Series, function: Callable[..., Any]) -> Array:
+    """`function` of every cell, worked out once for each distinct one."""
+    codes, cells = pd.factorize(column)
+    results = [function(cell) for cell in cells]
+    kind = bool if all(isinstance(result, bool) for result in results) else object
+    return np.fromiter(results, kind, len(results))[codes]
 
 
 def as_lines(rows: Rows) -> list[str]:

@@ -2,14 +2,13 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable
-from typing import Any
+from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
 
 from popkit.errors import InputError, nearest_names, note
-from popkit.inputs.reader.grid import Block, Grid
+from popkit.inputs.reader.grid import Block, Grid, each
 from popkit.inputs.reader.layout import Layout, places_across
 from popkit.inputs.reader.options import NothingToRead, Options
 from popkit.inputs.reader.sections import add_sections, lone_cells, part_blocks_of_ages
@@ -55,14 +54,6 @@ def data_rows(grid: Grid, layout: Layout, options: Options) -> tuple[pd.DataFram
         if body.empty:
             raise no_such_place(grid, options.place, names)
     return body, names
-
-
-def each(column: pd.Series, function: Callable[..., Any]) -> Array:
-    """`function` of every cell, worked out once for each distinct one."""
-    codes, cells = pd.factorize(column)
-    results = [function(cell) for cell in cells]
-    kind = bool if all(isinstance(result, bool) for result in results) else object
-    return np.fromiter(results, kind, len(results))[codes]
 
 
 def no_such_place(grid: Grid, wanted: str, names: list[str]) -> NothingToRead:
@@ -225,6 +216,8 @@ def _dated_rows(grid: Grid, layout: Layout, body: pd.DataFrame) -> Array:
     numbers = [cell for cell in body[year].unique() if bare_number(cell)]
     if days := serial_dates(numbers):
         body[year] = body[year].replace(days)
+    elif numbers and all(re.fullmatch(r"[12][,.\s']\d{3}", cell) for cell in numbers):
+        body[year] = body[year].replace({cell: cell[0] + cell[2:] for cell in numbers})  # 2,001
     keep = each(body[year], lambda cell: date_of(cell) is not None).astype(bool)
     last = body.index[keep].max() if keep.any() else math.inf
     rest = body[~keep]

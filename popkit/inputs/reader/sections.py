@@ -3,6 +3,7 @@
 import pandas as pd
 
 from popkit.errors import note
+from popkit.inputs.reader.grid import each
 from popkit.inputs.reader.layout import Layout, places_across
 from popkit.inputs.reader.spelling.ages import ages_of, is_age
 from popkit.inputs.reader.spelling.dates import date_of
@@ -28,7 +29,7 @@ def add_sections(label: str, body: pd.DataFrame, layout: Layout) -> None:
     if lone.empty:
         return
     no_data = (body != "").sum(axis=1) < 2
-    figures = body[max(layout.values)].map(bare_number).fillna("") != ""
+    figures = each(body[max(layout.values)], bare_number).astype(bool)
     texts = lone["text"][lone.index < body.index[figures].max()]  # the rest are footnotes
     sections = _sections(texts, layout)
     if not sections and _head_like_blocks(texts, body[~no_data], layout):
@@ -43,7 +44,7 @@ def add_sections(label: str, body: pd.DataFrame, layout: Layout) -> None:
 
 def part_blocks_of_ages(body: pd.DataFrame, layout: Layout) -> None:
     """Among the ages, a row such as "Males" has the total of the block under it, and names it."""
-    if (column := layout.roles.get("age")) is None or column < 0 or not _has_names(body[column]):
+    if (column := layout.roles.get("age")) is None or column < 0 or not _names(body[column])[1:]:
         return
     labels = body[column].str.strip()
     ages = labels[labels.isin(list(filter(is_age, labels.unique())))]
@@ -82,7 +83,9 @@ def _head_like_blocks(texts: pd.Series, rows: pd.DataFrame, layout: Layout) -> b
         return False
     names = all(m == Meaning(unknown=m.unknown) for m in map(describe, texts.unique()))
     labels = rows[[*layout.roles.values(), *layout.others, *layout.said]]
-    if not names or labels.empty or texts.index[0] > rows.index[0]:
+    # In a table that names no measure, unknown words may well name one.
+    measured = layout.shared.measure or all(m.measure for m in layout.values.values())
+    if not (names and measured) or labels.empty or texts.index[0] > rows.index[0]:
         return False
     blocks = labels.assign(block=texts.reindex(texts.index.union(rows.index)).ffill())
     return labels.duplicated(keep=False).mean() > 0.8 and not blocks.duplicated().any()
@@ -104,7 +107,3 @@ def _names(labels: pd.Series) -> list[str]:
     """The labels that are words, and no age. One with a digit may be a mistyped age."""
     words = (label.strip() for label in labels.unique() if not any(map(str.isdigit, label)))
     return [label for label in words if label and not is_age(label)]
-
-
-def _has_names(labels: pd.Series) -> bool:
-    return len(_names(labels)) > 1

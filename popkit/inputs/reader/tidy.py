@@ -14,11 +14,11 @@ from popkit.inputs.reader.checks.subject import (
     refuse_subgroup,
     require_like_people,
 )
-from popkit.inputs.reader.grid import Grid
+from popkit.inputs.reader.grid import Grid, each
 from popkit.inputs.reader.labels import meanings_frame, row_facts
 from popkit.inputs.reader.layout import Layout, places_across
 from popkit.inputs.reader.options import NothingToRead, Options
-from popkit.inputs.reader.rows import each, no_such_place
+from popkit.inputs.reader.rows import no_such_place
 from popkit.inputs.reader.spelling.dates import date_of, dates_frame
 from popkit.inputs.reader.spelling.places import chosen
 from popkit.inputs.reader.spelling.words import listed, matches, plain

@@ -56,6 +56,11 @@ def test_a_place_alone_over_each_block(cells, caplog):
     assert "Alby, Berg are taken as places" in caplog.text
 
 
+def test_unknown_words_over_unknown_figures_are_no_places(cells):
+    with pytest.raises(pk.InputError, match="two values"):
+        cells("year,value\nNarození\n2001,5\nSňatky\n2001,7")
+
+
 def test_remarks_between_the_years_are_no_places(cells):
     content = "year,deaths\nParish books\n1801,5\nCivil registers\n1901,7"
     assert cells(content) == ["1801 deaths 5", "1901 deaths 7"]

@@ -398,6 +398,7 @@ def test_footnotes_on_a_titles_year(cells):
         ("Kod;Nazwa;rok_2010\n1;Alby;2081", "Alby 2010 population 2081"),
         ("Jahr,Alter,Einwohner\n2001,bis 4 Jahre,52", "2001 0-4 population 52"),
         ("Year,Age,Life expectancy\n2001,Birth,74.5", "2001 e0 74.5"),
+        ('year,deaths\n"2,001","1,520"', "2001 deaths 1520"),
         ("year,Persons in April (Thousand)\n2001,52", "2001 population 52000"),
         ("year,naissances,taux_naissances\n2001,52,14.1", "2001 births 52"),
         ("place,year,deaths\nAlby (*),2001,5\nAlby,2001,5", "Alby 2001 deaths 5"),
