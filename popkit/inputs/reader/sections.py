@@ -94,7 +94,8 @@ def _head_like_blocks(texts: pd.Series, rows: pd.DataFrame, layout: Layout) -> b
 def _names_a_sex(text: str) -> bool:
     """As "Total" does, but not "Total deaths", which starts another table."""
     spelt_out = len(text) > 2 or text in ("F", "M")
-    return spelt_out and bool(sex_of(text)) and describe(text).measure in (None, "population")
+    says_more = describe(text).scale or describe(text).measure not in (None, "population")
+    return spelt_out and bool(sex_of(text)) and not says_more
 
 
 def _add_column(body: pd.DataFrame, layout: Layout, part: str, labels: pd.Series) -> None:

@@ -58,7 +58,7 @@ def observations(
     if projected.any():
         end = table["year"][~projected & table["value"].notna()].max()
         note(f"{label}: left out the projections; observations end in {end:.0f}.")
-    elif last is None and FORECASTING.search(plain(file)):
+    elif last is None and re.search(f"predict|{FORECASTING.pattern}", plain(file)):
         note(
             f"{label}: the file's name speaks of projections, but all years are taken as observed. "
             "If they are not, add --last-observed YEAR."

@@ -500,6 +500,35 @@ TEXTS = {
         ["Alby 2001 births 9816", "Alby 2001 deaths nan"],
         "births",
     ),
+    "nomis_api: the names, and not the numbers": (
+        "nomis.csv",
+        "DATE,DATE_NAME,GEOGRAPHY,GEOGRAPHY_NAME,AGE,AGE_NAME,MEASURE_NAME,MEASURES_NAME,OBS_VALUE\n"
+        "2013,2013,7,Alby,0,total (all ages),Deaths,Value,90\n"
+        "2013,2013,7,Alby,1,Aged under 1,Deaths,Value,2\n"
+        "2013,2013,7,Alby,1,Aged under 1,Deaths,Percent,2.2",
+        ["Alby 2013 deaths 90", "Alby 2013 0 deaths 2"],
+        "did not read the rows of Percent",
+    ),
+    "estat: sexes with their unit across, under whom they count": (
+        "FEH_00200524_1.csv",
+        ",,/人口 コード,001,001,002\n,,/人口,総人口,総人口,日本人人口\n"
+        "時間軸,全国・都道府県,/男女別・性比,男【千人】,人口性比【女性＝100】,男【千人】\n"
+        "2021年10月1日現在,北谷,,52,94.6,50",
+        ["北谷 2021 male population 52000"],
+        "took 人口 = 総人口",
+    ),
+    "destatis: a workbook whose headings do not begin blank": (
+        "12612-0002.csv",
+        "Lebendgeborene: Deutschland, Jahre, Alter;;;\nJahr Alter;;männlich;weiblich\n"
+        "1950;20-Jährige;49;46\n;21-Jährige;47;\n© Statistisches Bundesamt (Destatis)",
+        [
+            "1950 female 20 births 46",
+            "1950 female 21 births nan",
+            "1950 male 20 births 49",
+            "1950 male 21 births 47",
+        ],
+        "births",
+    ),
     "hmd: the last age without its sign": (
         "Mx_1x1.txt",
         f"Alby, Death rates (period 1x1){STAMP}Year Age Male\n2001 110 0.7",

@@ -37,6 +37,16 @@ def test_a_total_of_something_else_is_no_sex(cells):
         cells("Population\nplace,2001\nMales\nAlby,50\nFemales\nAlby,52\nTotal deaths\nBerg,1")
 
 
+def test_a_sex_with_a_unit_over_its_block(cells):
+    content = "Population\nAge,2001\nALL MALES ({0})\n0-4,5\nALL FEMALES ({0})\n0-4,4"
+    assert cells(content.format("units")) == [
+        "2001 female 0-4 population 4",
+        "2001 male 0-4 population 5",
+    ]
+    with pytest.raises(pk.InputError, match="starts another table"):
+        cells(content.format("thousands"))
+
+
 def test_an_age_alone_in_its_row(cells):
     content = (
         "Population\n,2001,2002\nTotal\n Alby,9,8\n0 years old\n Alby,4,3\n1 and over\n Alby,5,5"

@@ -378,6 +378,11 @@ def test_a_name_after_the_only_series_is_read_with_a_note(cells, caplog):
         cells("years,population.alby,rainfall\n2001,5,7")
 
 
+def test_ages_beside_broader_labels_are_no_codes(cells):
+    content = "year,age,age_label,deaths\n2001,30,adult,5\n2001,31,adult,7"
+    assert cells(content) == ["2001 30 deaths 5", "2001 31 deaths 7"]
+
+
 def test_a_week_is_no_year_and_no_age(cells):
     with pytest.raises(pk.InputError):
         cells("place,2020W20\nAlby,5", value_column="2020W20", measure="deaths")
@@ -399,6 +404,9 @@ def test_footnotes_on_a_titles_year(cells):
         ("Jahr,Alter,Einwohner\n2001,bis 4 Jahre,52", "2001 0-4 population 52"),
         ("Year,Age,Life expectancy\n2001,Birth,74.5", "2001 e0 74.5"),
         ('year,deaths\n"2,001","1,520"', "2001 deaths 1520"),
+        ("year,sex,deaths\n2001,All women,52", "2001 female deaths 52"),
+        ("year,age,age_name,deaths\n2001,0,All ages,52", "2001 deaths 52"),
+        ("year,Population (万人)\n2001,52", "2001 population 520000"),
         ("year,Persons in April (Thousand)\n2001,52", "2001 population 52000"),
         ("year,naissances,taux_naissances\n2001,52,14.1", "2001 births 52"),
         ("place,year,deaths\nAlby (*),2001,5\nAlby,2001,5", "Alby 2001 deaths 5"),

@@ -23,7 +23,7 @@ def check_sizes(counts: pd.DataFrame, keys: list[str]) -> None:
             "If the file is in persons, say so with --scale 1; if in thousands, with --scale 1000."
         )
     events = counts[counts["measure"].isin(["births", "deaths"]) & counts["scale"].isna()]
-    if len(events) > 4 and events["value"].max() < 2 and _mostly_fractions(events["value"]):
+    if len(events) > 4 and events["value"].max() < 10 and _mostly_fractions(events["value"]):
         row = events.loc[events["value"].idxmax()]
         raise InputError(
             f"{row['file']}, row {row['row']}: {row['measure']} of at most {row['value']:g} are "
@@ -50,7 +50,8 @@ def check_sizes(counts: pd.DataFrame, keys: list[str]) -> None:
         )
     _refuse_hidden_units(people[people["scale"].isna()])
     # An estimate that is split by age has decimals too, but more of them than a figure for print.
-    doubtful = small and (given.max() <= 1000 or _rounded(given, decimals=1))
+    totals = people["age"].isna().all()
+    doubtful = small and (totals or given.max() <= 1000 or _rounded(given, decimals=1))
     if doubtful and people["scale"].isna().all():
         note(
             f"{found} is not whole persons. If it is in thousands, add --scale 1000; if in "

@@ -30,7 +30,7 @@ def named_columns(
         layout.corner, meanings[headings.index(corner)] = corner, Meaning(unknown=corner)
     dated = any(meaning.when for meaning in meanings)
     free = [i for i in cells if i not in layout.roles.values() and (cells[i] or headings[i])]
-    free = [i for i in free if not _take_by_heading(layout, i, cells[i], dated)]
+    free = [i for i in free if not _take_by_heading(layout, i, cells, dated)]
     across = dated and "year" not in layout.roles
     years = [
         i for i in free if not across and _holds_years(cells[i], i == free[0] or not headings[i])
@@ -61,12 +61,15 @@ def named_columns(
     return layout
 
 
-def _take_by_heading(layout: Layout, i: int, cells: list[str], dated_headings: bool) -> bool:
-    part, words = role(layout.headings[i]), plain(layout.headings[i])
+def _take_by_heading(layout: Layout, i: int, samples: dict[int, list[str]], dated: bool) -> bool:
+    part, words, cells = role(layout.headings[i]), plain(layout.headings[i]), samples[i]
+    names = [samples[j] for j in layout.columns(f"{words} name", f"{words} label")]
+    if part in ("age", "sex") and len(cells) in map(len, names):
+        part = "aside"  # it has only a code for each of those names
     if part == "year" and not (_mostly(cells, date_of) or serial_dates(cells)):
         if words.startswith(("month", "quarter", "manad", "maned")):
             part = "month"
-        elif dated_headings and "year" not in layout.roles:  # it names their row, not its column
+        elif dated and "year" not in layout.roles:  # it names their row, not its column
             part, layout.headings[i] = None, ""
     measured = describe(layout.headings[i]).foreign or any("." in c.strip(".0") for c in cells)
     if part == "place" and measured and _mostly(cells, lambda c: is_figure(c) and c.count(".") < 2):

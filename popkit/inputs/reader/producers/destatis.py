@@ -6,13 +6,16 @@ first. A dash is zero, which is taken at its word only for events.
 
 import re
 from dataclasses import replace
+from itertools import takewhile
 
 from popkit.errors import note
 from popkit.inputs.reader.grid import Grid
 from popkit.inputs.reader.layout import Layout
 from popkit.inputs.reader.options import Options
 from popkit.inputs.reader.plain import plain_layout
+from popkit.inputs.reader.spelling.dates import date_of
 from popkit.inputs.reader.spelling.meaning import FOREIGN, LABEL_READERS, Meaning, describe
+from popkit.inputs.reader.spelling.numbers import bare_number
 from popkit.inputs.reader.spelling.words import plain
 
 NAME = "Destatis GENESIS"
@@ -45,7 +48,8 @@ def layout(grid: Grid, options: Options) -> Layout:
 
 
 def _as_shown(grid: Grid, options: Options) -> Layout:
-    tiers = [i for i, row in enumerate(grid.rows[:30]) if any(row[1:]) and not row[0]]
+    above = takewhile(lambda row: not any(map(_is_count, row[1:])), grid.rows[:30])
+    tiers = [i for i, row in enumerate(above) if any(row[1:]) and not row[0]]
     if not tiers:
         return plain_layout(grid, options)
     stop = next(i for i in range(tiers[0], 32) if i not in tiers)
@@ -67,6 +71,10 @@ def _as_shown(grid: Grid, options: Options) -> Layout:
         table.shared = replace(table.shared, measure=last.measure, foreign=last.foreign)
     table.shared = replace(table.shared, foreign=table.shared.foreign or not table.shared.measure)
     return table
+
+
+def _is_count(cell: str) -> bool:
+    return bool(bare_number(cell)) and not date_of(cell)
 
 
 def _without_places(table: Layout) -> None:

@@ -6,7 +6,7 @@ The years or the sexes may run across, after a heading that begins with a slash.
 import re
 import unicodedata
 
-from popkit.inputs.reader.grid import Grid
+from popkit.inputs.reader.grid import Grid, Rows
 from popkit.inputs.reader.layout import Layout
 from popkit.inputs.reader.options import NothingToRead, Options
 from popkit.inputs.reader.spelling.meaning import (
@@ -53,8 +53,8 @@ def japanese_layout(grid: Grid, census_month: int | None = None) -> Layout:
     sexes = next((i for i, h in enumerate(table.headings) if re.match(f"/({_ROLES['sex']})", h)), 0)
     across = sexes or across
     for i, heading in enumerate(table.headings[across + 1 :], across + 1):
-        if sexes and heading in SEXES:
-            table.values[i] = Meaning(sex=SEXES[heading])
+        if sexes and (meaning := _sex_across(grid.rows[:top], sexes, i, heading)):
+            table.values[i] = meaning
         elif sexes and heading:
             table.unread.append(i)
         elif heading:
@@ -112,6 +112,17 @@ def _start_of_years(grid: Grid, top: int) -> int:
     return len(headings) if start is None else start
 
 
+def _sex_across(above: Rows, slash: int, column: int, heading: str) -> Meaning | None:
+    """A heading such as 男【千人】, with what the rows above say of its column."""
+    found = re.fullmatch(rf"({'|'.join(SEXES)})(?:【([千万]?人)】)?", heading)
+    if not found:
+        return None
+    tiers = [row for row in above if row[column:] and re.fullmatch("/(?!.*コード).+", row[slash])]
+    classes = tuple((row[slash][1:], row[column]) for row in tiers)
+    measure = next((quantity(name).measure for name, _ in classes), None)
+    return Meaning(measure, SEXES[found[1]], scale=_UNITS.get(found[2]), classes=classes)
+
+
 def _narrow(text: str) -> str:
     return unicodedata.normalize("NFKC", text).strip()
 
@@ -125,7 +136,7 @@ def quantity(label: str) -> Meaning:
     text = re.sub(r"^[A-Z]\d+_", "", _narrow(label))
     for word, measure in _MEASURES.items():
         if found := re.fullmatch(
-            rf"{word}(?:[(_]({'|'.join(SEXES)})\)?)?(?:[【(]([千万]?人|[-‐])[】)])?", text
+            rf"{word}(?:[(_]?({'|'.join(SEXES)})\)?)?(?:[【(]([千万]?人|[-‐])[】)])?", text
         ):
             return Meaning(measure, SEXES.get(found[1]), scale=_UNITS.get(found[2]))
     return FOREIGN

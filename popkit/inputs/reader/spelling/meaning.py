@@ -62,10 +62,14 @@ def sex_of(cell: str) -> str | None:
     """The sex that a cell names. 1 and 2 are male and female, as in ISO 5218."""
     for label in reversed(cell.split(":", 1)):
         words = {"1": "m", "2": "f", "0": "t", "b": "t", "": "t"}.get(plain(label)) or plain(label)
-        words = re.sub(r"^\d+ ", "", words)
-        named = [sex for sex, pattern in known.SEXES.items() if re.fullmatch(pattern, words)]
-        if named or words in known.SHORT_SEXES or TOTAL.fullmatch(words):
-            return named[0] if named else known.SHORT_SEXES.get(words, "total")
+        words = re.sub(r"^\d+ | (units|number)$", "", words)
+        if (one := _sex(words, None)) in ("female", "male"):
+            # "All males" and "Women, total" are of one sex; "All male students" are fewer.
+            rest = re.sub(rf"\b({known.SEXES[one]})\b", "", words).split()
+            if words in known.SHORT_SEXES or all(map(TOTAL.fullmatch, rest)):
+                return one
+        elif re.fullmatch(known.SEXES["total"], words) or TOTAL.fullmatch(words):
+            return "total"
     return None
 
 

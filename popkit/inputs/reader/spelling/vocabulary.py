@@ -29,13 +29,14 @@ ROLES = {
     "mid year|census year|years reference date|reference (date.*|period|year)|month|quarter|ar|"
     "aar|tid|manad|maned|kvartal|jahr|stichtag|datum|annee|ano|anno|periodo|periode|perioden|jaar|"
     "vuosi|aasta|gads|metai|leto|rok|tahun|год",
-    "age": "ages?|age gro?u?ps?( name)?|age grp|age class|age band|age years|age in years|"
+    "age": "ages?( name| label)?|age gro?u?ps?( name| label)?|"
+    "age grp|age class|age band|age years|age in years|"
     "(single|five|ten|5|10) year (of age|ages?|age groups?)|age of (the )?mother|"
     "mothers? s? ?age|alder|aldersgruppe|aldersgrupp|(moderns|moders|mors) alder|alter|"
     "altersjahre|altersgruppen?|altersklasse|edad( simple| en anos.*)?|idade|eta|leeftijd|ika|"
     "grupos? (de )?edad|aldur|vanus|vecums|starost|wiek|vek|возраст",
-    "sex": "sex|gender|kon|kjonn|geschlecht|sexe|sexo|sesso|geslacht|sukupuoli|kyn|sugu|dzimums|"
-    "spol|plec|pohlavi",
+    "sex": "(sex|gender)( name| label)?|kon|kjonn|geschlecht|sexe|sexo|sesso|geslacht|sukupuoli|"
+    "kyn|sugu|dzimums|spol|plec|pohlavi",
     "place": "place|country|country name|country or area|location|loc name|entity|geo|"
     "geopolitical entity|geography|geography name|geographic area|region|"
     "(major area )?region (subregion )?country or area|area|area name|ref area|reference area|"
@@ -167,9 +168,9 @@ SCALES = {
     "millions|mln|miljoner|million(er|en)|millones|milhoes|milioni|miljoen|juta|млн": 1e6,
     rf"(million|mio|mill|mn|(?<=population )m){_AS_UNIT}": 1e6,
     "lakhs?": 1e5,
-    rf"ten thousands?|10 ?000{_AS_UNIT}": 1e4,
+    rf"ten thousands?|万人|10 ?000{_AS_UNIT}": 1e4,
     "thousands|thous|thsd?|ths|tsd|tusental|milliers|migliaia|milhares|(w )?tys|(v )?tis|"
-    "ribu|тыс|тысяч|"
+    "千人|ribu|тыс|тысяч|"
     "(en )?miles(?= de|$)|mil (habitantes|pessoas|personas)|1?000 s": 1e3,
     rf"(thousand|tusen|tausend|(?<=[a-z] )k|(?<!\d )(x ?)?(1 ?)?000){_AS_UNIT}": 1e3,
     "hundreds": 1e2,
