@@ -47,6 +47,11 @@ def test_a_sex_with_a_unit_over_its_block(cells):
         cells(content.format("thousands"))
 
 
+def test_codes_over_the_headings_do_not_displace_a_column_of_places(cells):
+    content = ",,A4101,A4103\nYEAR,AREA,Births,TFR\n2021,Alby,52,1.3"
+    assert cells(content) == ["Alby 2021 births 52", "Alby 2021 tfr 1.3"]
+
+
 def test_an_age_alone_in_its_row(cells):
     content = (
         "Population\n,2001,2002\nTotal\n Alby,9,8\n0 years old\n Alby,4,3\n1 and over\n Alby,5,5"

@@ -175,6 +175,14 @@ def test_columns_of_other_things_are_not_places(cells, name, content):
         cells(content, name)
 
 
+def test_a_group_among_countries_across_is_a_place(cells):
+    content = "Year,Aruba,Tonga,Nauru,Low income\n1960,54608,67428,4582,138000000"
+    assert cells(content)[:2] == [
+        "Aruba 1960 population 54608",
+        "Low income 1960 population 138000000",
+    ]
+
+
 def test_a_monthly_series_that_moves_slowly_is_population(cells):
     rows = "".join(f"2001-{month:02},{5000 + month}\n" for month in range(1, 13))
     assert cells(f"date,value\n{rows}") == ["2001 population 5001"]

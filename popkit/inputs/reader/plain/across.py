@@ -30,7 +30,8 @@ def column_meanings(grid: Grid, rows: range) -> tuple[list[str], list[Meaning]]:
         name = next((cell for cell in row[:stub] if cell and cell not in headings), "")
         unknown = {label for label in labels.values() if _is_unknown(spelt.get(label, label))}
         classifies = unknown and all(c in unknown or is_total(c) for c in labels.values())
-        unnamed = not name and len(unknown) > 1 and not any(m.place for m in meanings)
+        has_places = "place" in map(role, headings) or any(m.place for m in meanings)
+        unnamed = not name and len(unknown) > 1 and not has_places
         of_places = (role(name) == "place" or unnamed) and not are_months(unknown)
         for i, label in labels.items():
             if not classifies:

@@ -8,7 +8,7 @@ from popkit.inputs.reader.layout import Layout
 from popkit.inputs.reader.options import Options
 from popkit.inputs.reader.spelling.dates import are_months
 from popkit.inputs.reader.spelling.meaning import LABEL_READERS, Meaning
-from popkit.inputs.reader.spelling.places import country_of
+from popkit.inputs.reader.spelling.places import COUNTRIES, country_of, level_of
 from popkit.inputs.reader.spelling.vocabulary import SOME_PEOPLE, SUBDIVISIONS
 from popkit.inputs.reader.spelling.words import listed, matches, plain
 
@@ -25,21 +25,21 @@ def take_values(grid: Grid, layout: Layout, columns: dict[int, Meaning], options
     layout.values = _understood(ours, layout, labelled, options)
     names = {i: layout.headings[i] for i in columns if cells[i]}
     asked = any(matches(name, options.place) for name in names.values() if options.place)
-    foreign = any(meaning.foreign for meaning in columns.values())
+    countries = level_of(list(names.values()), "") == COUNTRIES  # beside them, "Low income" is one
+    foreign = any(meaning.foreign for meaning in columns.values()) and not countries
     ruled_out = across or foreign or are_months(names.values()) or layout.others
     if (asked or not layout.values) and not (ruled_out or options.value_column):
         # A column of measures says what the only column of figures holds, if its heading does not.
         labelled &= not any(meaning.measure or meaning.scale for meaning in ours.values())
         labelled &= not re.search(r"\b(rates?|per)\b", plain(" ".join(names.values())))
-        if len(names) == 1 and (
-            options.measure or asked or labelled or country_of(*names.values())
-        ):
+        vouched_for = options.measure or asked or labelled
+        if len(names) == 1 and (vouched_for or country_of(*names.values())):
             layout.values = {i: Meaning(sex=ours[i].sex, scale=ours[i].scale) for i in names}
         elif (
             len(names) > 1
             and "place" not in layout.roles
             and not any(m.measure or m.sex in ("female", "male") for m in ours.values())
-            and (asked or _are_places(layout, names, cells, options))
+            and (asked or countries or _are_places(layout, names, cells, options))
         ):
             note(
                 f"{grid.label}: the columns {listed(names.values())} are taken as places. To read "
