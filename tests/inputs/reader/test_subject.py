@@ -1,5 +1,6 @@
 """A table is refused when something in it speaks against what it would be taken for."""
 
+import pandas as pd
 import pytest
 
 import popkit as pk
@@ -193,3 +194,15 @@ def test_the_world_banks_totals_vouch_for_a_renamed_eurostat_file(cells):
     assert cells(content.format(9_300_000)) == ["Sweden 2010 population 9300000"]
     with pytest.raises(pk.InputError, match="lacks the data set's code"):
         cells(content.format(90_000))
+
+
+def test_a_column_of_days_is_no_place(cells):
+    days = pd.date_range("2001-01-01", "2001-12-31")
+    rows = "".join(f"2001,{day.month},{day.day},2,1\n" for day in days)
+    found = cells(f"Deaths\nYear,Month,Day,Alby,Berg\n{rows}")
+    assert found == ["Alby 2001 deaths 730", "Berg 2001 deaths 365"]
+
+
+def test_deaths_per_live_birth_are_no_death_rate(cells):
+    with pytest.raises(pk.InputError):
+        cells('Year,Age,"Deaths per 1,000 live births"\n1990,Under 5,7.3')

@@ -407,6 +407,7 @@ def test_footnotes_on_a_titles_year(cells):
         ("year,sex,deaths\n2001,All women,52", "2001 female deaths 52"),
         ("year,age,age_name,deaths\n2001,0,All ages,52", "2001 deaths 52"),
         ("year,Population (万人)\n2001,52", "2001 population 520000"),
+        ("Jahr,Alter,Einwohner\n2001,über 90,52", "2001 90+ population 52"),
         ("year,Persons in April (Thousand)\n2001,52", "2001 population 52000"),
         ("year,naissances,taux_naissances\n2001,52,14.1", "2001 births 52"),
         ("place,year,deaths\nAlby (*),2001,5\nAlby,2001,5", "Alby 2001 deaths 5"),

@@ -19,7 +19,7 @@ def check_sizes(counts: pd.DataFrame, keys: list[str]) -> None:
     if counts["value"].max() > _EVERYBODY:
         row = counts.loc[counts["value"].idxmax()]
         raise InputError(
-            f"{row['file']}, row {row['row']}: {row['value']:,.0f} is more people than there are. "
+            f"{row['file']}, row {row['row']}: {row['value']:,.15g} is more people than there are. "
             "If the file is in persons, say so with --scale 1; if in thousands, with --scale 1000."
         )
     events = counts[counts["measure"].isin(["births", "deaths"]) & counts["scale"].isna()]

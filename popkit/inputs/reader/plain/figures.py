@@ -4,7 +4,7 @@ import re
 
 from popkit.errors import note
 from popkit.inputs.reader.grid import Grid
-from popkit.inputs.reader.layout import Layout
+from popkit.inputs.reader.layout import Layout, places_across
 from popkit.inputs.reader.options import Options
 from popkit.inputs.reader.spelling.dates import are_months
 from popkit.inputs.reader.spelling.meaning import LABEL_READERS, Meaning
@@ -41,11 +41,11 @@ def take_values(grid: Grid, layout: Layout, columns: dict[int, Meaning], options
             and not any(m.measure or m.sex in ("female", "male") for m in ours.values())
             and (asked or countries or _are_places(layout, names, cells, options))
         ):
+            layout.values = {i: Meaning(place=name) for i, name in names.items() if i != layout.day}
             note(
-                f"{grid.label}: the columns {listed(names.values())} are taken as places. To read "
-                "only one, use --value-column."
+                f"{grid.label}: the columns {listed(places_across(layout))} are taken as places. "
+                "To read only one, use --value-column."
             )
-            layout.values = {i: Meaning(place=name) for i, name in names.items()}
     layout.unread = [i for i in names if i not in layout.values]
     # A column with a few whole numbers may be the codes of a classification.
     coded = [i for i in layout.unread if len(cells[i]) < 20 and "".join(cells[i]).isdigit()]

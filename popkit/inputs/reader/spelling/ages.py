@@ -36,7 +36,7 @@ _AS_DATES = {
 _AND_OVER = (
     "ge|w|(and |or |u |og |och |eller |und |oder |et |ou |o |e |en |of |i )?"
     "(over|older|above|more|plus|eldre|eldri|aldre|mer|derover|mehr|alter|mas|mais|piu|oltre|"
-    "ouder|wiecej)"
+    "uber|ouder|wiecej)"
 )
 
 

@@ -109,7 +109,7 @@ NOT_ABOUT_THE_DATA = (
 #: A text that has one of these anywhere is not about a number of people.
 PROPORTIONS = re.compile(
     r"\b(percent\w*|per cent|pct|pc|procent|prosent|prozent|porcentaje|share|proportion|andel|"
-    r"anteil|probabilit\w+|[qp]x)\b"
+    r"anteil|probabilit\w+|[qp]x|per 10* ?000 live births)\b"
 )
 #: A text that has one of these as its subject is about a quantity that popkit does not use.
 OTHER_QUANTITIES = re.compile(
@@ -221,6 +221,7 @@ SOME_EVENTS = re.compile(
     r"\b(infant|neonatal|perinatal|maternal|child|f[oe]+tal|excess|(deaths?|mortality) (from|due|"
     r"involving|attribut\w+)|cancers?|covid|suicides?|homicides?|firearms?|guns?|overdoses?|drugs?|"
     r"opioids?|alcohol|road|traffic|accident\w*|malaria|hiv|aids|tuberculosis|influenza|pneumonia|"
+    r"disasters?|"
     r"diabetes|heart|stroke|preterm|multiple births|twins?|(out of|outside) (wedlock|marriage))\b"
 )
 #: Signs of a table of births or deaths that do not say which, or whether as counts or rates.
