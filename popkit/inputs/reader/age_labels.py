@@ -7,11 +7,36 @@ import pandas as pd
 
 from popkit.errors import InputError, note
 from popkit.inputs.reader.labels import CLASS
+from popkit.inputs.reader.spelling.ages import Ages
 from popkit.methods.cohorts.age_groups import age_groups, cell_numbers
 
 
-def settled_ages(label: str, table: pd.DataFrame) -> pd.DataFrame:
-    """The table without unknown ages, and with each group's true first age and width."""
+def settled_ages(label: str, table: pd.DataFrame, left_out: list[Ages]) -> pd.DataFrame:
+    """The table without unknown ages, and with each group's true first age and width.
+
+    `left_out` are ages that the file has, but that were not asked for.
+    """
+    if not (others := [(age, width) for age, width in left_out if age >= 0]):
+        return _settled(label, table)
+    stand_ins = table.iloc[[0] * len(others)].assign(value=math.nan, row=0)
+    stand_ins[["age", "width"]] = np.array(others, dtype="float32")
+    table = _settled(label, pd.concat([table, stand_ins], ignore_index=True))
+    return table[table["row"] > 0]
+
+
+def opened_before_missing(label: str, table: pd.DataFrame) -> pd.DataFrame:
+    """In years that lack the older groups, the oldest that has a count holds them too."""
+    cells = cell_numbers(table, ["place", "year", "sex", "measure"])
+    oldest = table["age"].where(table["value"].notna()).groupby(cells).transform("max")
+    if not (cut := (oldest >= 80) & (oldest < table["age"].max())).any():
+        return table
+    age = oldest[cut].min()
+    note(f"{label}: where the older groups are missing, that from {age:g} is taken as {age:g}+.")
+    table = table.assign(width=table["width"].mask(cut & (table["age"] == oldest), math.inf))
+    return table[~cut | (table["age"] <= oldest)]
+
+
+def _settled(label: str, table: pd.DataFrame) -> pd.DataFrame:
     unknown = table["width"] == 0
     if (table["value"][unknown] > 0).any():
         note(f"{label}: people of unknown age are in the file's own totals, but in no age group.")

@@ -13,7 +13,7 @@ from popkit.inputs.reader.options import Options
 from popkit.inputs.reader.spelling.ages import is_age
 from popkit.inputs.reader.spelling.dates import date_of, month_of
 from popkit.inputs.reader.spelling.meaning import role
-from popkit.inputs.reader.spelling.vocabulary import MARITAL, NOT_PARTS
+from popkit.inputs.reader.spelling.vocabulary import COHORTS, MARITAL, NOT_PARTS
 from popkit.inputs.reader.spelling.words import is_total, listed, plain
 from popkit.inputs.reader.tidy import constant
 from popkit.methods.cohorts.age_groups import COUNTS, cell_numbers, first_rows
@@ -63,7 +63,10 @@ def _count(table: pd.DataFrame, keys: list[str]) -> int:
     return int(cell_numbers(table, keys).max()) + 1
 
 
-def _are_dates(labels: Iterable[str]) -> bool:
+def _are_dates(heading: str, labels: Iterable[str]) -> bool:
+    """Whether labels are the times of counts. Years of birth are parts of one count."""
+    if COHORTS.search(plain(heading)):
+        return False
     return all(date_of(label) or any(map(month_of, plain(label).split())) for label in labels)
 
 
@@ -171,7 +174,7 @@ def _added_up(table: pd.DataFrame, keys: list[str], name: str, further: list[str
             f"Choose one with {_where(heading, table[name].iloc[0])}."
         )
     stocks = several & table["measure"].isin(["population", "exposure"])
-    if stocks.any() and _are_dates(table[name].unique()):
+    if stocks.any() and _are_dates(heading, table[name].unique()):
         raise InputError(
             f"{label}: populations cannot be added over {heading}. Choose one with "
             f"{_where(heading, table[name].iloc[0])}."
@@ -264,7 +267,7 @@ def _conflict(rows: pd.DataFrame) -> str:
         heading, labels = name.removeprefix(CLASS), rows[name].unique()
         remedy = f"They differ in {heading} ({listed(labels, 6)}). Choose one with "
         remedy += _where(heading, one[name])
-        are_parts = not (_are_dates(labels) or NOT_PARTS.search(plain(heading)))
+        are_parts = not (_are_dates(heading, labels) or NOT_PARTS.search(plain(heading)))
         if name.startswith(CLASS) and one["measure"] in COUNTS and are_parts:
             remedy += f", or add them up with {_where(heading, '*')}"
         if name.startswith(CLASS) and np.isnan(one["age"]) and all(map(is_age, labels)):

@@ -10,6 +10,7 @@ import pandas as pd
 from popkit.errors import InputError, note, require_choice, require_number
 from popkit.inputs.reader import plain
 from popkit.inputs.reader.checks.countries import check_countries
+from popkit.inputs.reader.checks.subject import note_what_names_the_measure
 from popkit.inputs.reader.checks.table import check_table, check_territory, check_together
 from popkit.inputs.reader.classifications import one_per_cell
 from popkit.inputs.reader.containers import grids, is_data_file
@@ -90,18 +91,20 @@ def _readings(paths: Paths, options: Options, keys: list[str], forecasts: bool) 
     """Every table that holds something of what was asked for. The others are named."""
     readings: list[Reading] = []
     passed_over: list[NothingToRead] = []
-    headings: set[str] = set()
+    headings: dict[str, set[str]] = {}
     for grid in (grid for file in data_files(paths) for grid in grids(file, options)):
         if isinstance(grid, NothingToRead):
             passed_over.append(grid)
             continue
         try:
             producer, layout = _layout(grid, options)
-            headings |= {
+            headings[grid.label] = {
                 *layout.headings,
                 *(k for m in layout.values.values() for k, _ in m.classes),
             }
             table, names = _table(grid, layout, options, keys, forecasts)
+            if producer == plain.NAME and not (options.measure or options.any_measure):
+                note_what_names_the_measure(grid, layout)
             readings.append(Reading(table, producer, layout.level, names or places_across(layout)))
         except NothingToRead as reason:
             passed_over.append(reason)
@@ -110,15 +113,27 @@ def _readings(paths: Paths, options: Options, keys: list[str], forecasts: bool) 
             raise InputError(
                 f"{error}{' To read one sheet only, use --sheet.' * bool(others)}"
             ) from None
-    for name in options.where:
-        if headings and words.squeezed(name) not in map(words.squeezed, headings):
-            known = words.listed(sorted(headings, key=lambda text: (text[:1].isdigit(), text)), 30)
-            raise InputError(f"--where: there is no column {name!r}. There are: {known}.")
+    for name in options.where if headings else ():
+        _require_column(name, headings, readings)
     if not readings:
         raise InputError(most_telling(passed_over))
     for line in passed_over_lines(passed_over):
         note(line)
     return readings
+
+
+def _require_column(name: str, headings: dict[str, set[str]], readings: list[Reading]) -> None:
+    """Some table must have a column that --where names. Those that lack it are read whole."""
+    wanted = words.squeezed(name)
+    lacking = [label for label, own in headings.items() if wanted not in map(words.squeezed, own)]
+    if len(lacking) == len(headings):
+        every = sorted(set().union(*headings.values()), key=lambda text: (text[:1].isdigit(), text))
+        raise InputError(
+            f"--where: there is no column {name!r}. There are: {words.listed(every, 30)}."
+        )
+    read = {reading.table["file"].iloc[0] for reading in readings}
+    for label in filter(read.__contains__, lacking):
+        note(f"{label} has no column {name!r}, so --where leaves it whole.")
 
 
 def _layout(grid: Grid, options: Options) -> tuple[str, Layout]:

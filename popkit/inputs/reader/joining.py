@@ -81,9 +81,14 @@ def _december_as_january(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _july_as_exposure(table: pd.DataFrame) -> pd.DataFrame:
-    """In a year that also has a count at its start or end, the one at mid-year is exposure."""
+    """In a year that also has a count at its start or end, the one at mid-year is exposure.
+
+    Where most years do, so are the rest, or the series would change its day in mid-course.
+    """
     twice = _beside(table, _counted(table, "start", "end"), ["place", "year"])
-    july = _counted(table, "middle") & twice
+    july = _counted(table, "middle")
+    shares = twice.astype(float).where(july).groupby(table["place"].cat.codes).transform("mean")
+    july &= twice | (shares > 0.5)
     if not july.any():
         return table
     note("Mid-year populations beside those of the turn of the year are given as exposure.")

@@ -9,11 +9,20 @@ import pandas as pd
 from popkit.errors import nearest_names, note
 from popkit.inputs.reader.grid import Grid
 from popkit.inputs.reader.options import NothingToRead, Options
+from popkit.inputs.reader.spelling.ages import Ages
 from popkit.inputs.reader.spelling.dates import date_of
-from popkit.inputs.reader.spelling.meaning import LABEL_READERS, Meaning, describe, describe_values
+from popkit.inputs.reader.spelling.meaning import (
+    LABEL_READERS,
+    Meaning,
+    describe,
+    describe_values,
+    sex_of,
+)
 from popkit.inputs.reader.spelling.numbers import bare_number
 from popkit.inputs.reader.spelling.vocabulary import DAY_HEADINGS, MEASURES
-from popkit.inputs.reader.spelling.words import listed, squeezed
+from popkit.inputs.reader.spelling.words import is_total, listed, squeezed
+
+_SEXES = ("female", "male")
 
 
 @dataclass
@@ -39,12 +48,16 @@ class Layout:
     usual: tuple[str, ...] = ()
     #: Columns of numbers that are not understood.
     unread: list[int] = field(default_factory=list)
+    #: The ages that --where left out. They still show where the chosen groups end.
+    other_ages: list[Ages] = field(default_factory=list)
     #: Turns a column's codes into words that popkit knows. None drops the row.
     spell: dict[int, Callable[[str], str | None]] = field(default_factory=dict)
     #: Rearranges each block of rows to match `headings`, where the file's own do not.
     prepare: Callable[[pd.DataFrame], pd.DataFrame] | None = None
     #: Whether any blank label repeats the one above it, and not only one that begins its row.
     fill_down: bool = False
+    #: Whether the oldest group that has a count is open, where older ones are missing.
+    open_before_missing: bool = False
     #: A pattern that finds the flag of a forecast after a value or its year.
     forecast_flag: re.Pattern[str] | None = None
     decimal: str | None = None
@@ -147,11 +160,13 @@ def choose_values(grid: Grid, layout: Layout, options: Options) -> None:
             f"--value-column {layout.headings[january[0]]!r}."
         )
         layout.values = {i: meaning for i, meaning in layout.values.items() if i not in january}
+    _settle_sex_in_headings(grid, layout)
     unread = list(dict.fromkeys(layout.headings[i] for i in layout.unread if i != layout.day))
     if not layout.values:
         _refuse_lost_headings(grid, layout, len(layout.headings) - 1)
         raise NothingToRead(_no_values(grid, layout, unread))
     _refuse_a_count_as_year(grid, layout)
+    _refuse_ages_as_years(grid, layout)
     if not options.any_measure:  # an archive may have a column for each revision
         _refuse_years_both_ways(grid, layout)
     if unread:
@@ -171,6 +186,34 @@ def doubt_about(name: str, option: str) -> str | None:
         f"or be their unit. To read them as {meaning.measure}, use {option}, with --scale N for "
         "any unit."
     )
+
+
+def _settle_sex_in_headings(grid: Grid, layout: Layout) -> None:
+    """Beside "Boys born", a column of sexes is of the parents, and does not label those values."""
+    if (column := layout.roles.get("sex")) is None:
+        return
+    labels = set(map(sex_of, grid.sample(column, layout.first)))
+    # Beside a column of sexes, a heading such as m is a symbol.
+    named = [i for i, m in layout.values.items() if m.sex in _SEXES and layout.headings[i][1:]]
+    counts = [i for i in named if layout.values[i].measure not in ("fertility", "tfr")]
+    if not (at_odds := [i for i in counts if labels != {layout.values[i].sex}]):
+        return
+    if labels == {"total"} or len(counts) == len(layout.values):
+        layout.release(column)
+        layout.others.append(column)
+    else:
+        layout.values = {i: meaning for i, meaning in layout.values.items() if i not in at_odds}
+        layout.unread += at_odds
+
+
+def _refuse_ages_as_years(grid: Grid, layout: Layout) -> None:
+    """Among headings such as M1014, M1519 and M2024, none is a year."""
+    groups = [h for h in layout.headings if re.search(r"(?<!\d)(1014|1519|2529)(?!\d)", h)]
+    if groups[1:] and any(meaning.when for meaning in layout.values.values()):
+        raise NothingToRead(
+            f"{grid.label}: headings such as {groups[0]!r} and {groups[1]!r} look like age groups. "
+            "Write each with a dash, as in 'Male 15-19', and give the table a column 'year'."
+        )
 
 
 def _refuse_lost_headings(grid: Grid, layout: Layout, column: int) -> None:
@@ -228,8 +271,9 @@ def _no_values(grid: Grid, layout: Layout, unread: list[str]) -> str:
         if unread[1:]
         else f"what does {unread[0]!r} hold? It is not known, and no column"
     )
-    advice = f"Name it, as in --value-column {unread[0]!r}, and add --measure NAME unless it is "
-    advice += "population."
+    example = next(filter(is_total, unread), unread[0])
+    unless = " unless it is population" * (not layout.shared.foreign)
+    advice = f"Name it, as in --value-column {example!r}, and add --measure NAME{unless}."
     varied = sorted(layout.others, key=lambda i: -len(grid.sample(i, layout.first)))
     labels = [layout.headings[i] for i in varied if i not in layout.unread]
     if labels and "place" not in layout.roles:

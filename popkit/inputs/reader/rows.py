@@ -12,6 +12,7 @@ from popkit.inputs.reader.grid import Block, Grid, each
 from popkit.inputs.reader.layout import Layout, places_across
 from popkit.inputs.reader.options import NothingToRead, Options
 from popkit.inputs.reader.sections import add_sections, lone_cells, part_blocks_of_ages
+from popkit.inputs.reader.spelling.ages import ages_of
 from popkit.inputs.reader.spelling.dates import date_of, serial_dates
 from popkit.inputs.reader.spelling.marks import UNCLEAR, sexes_spelt_out
 from popkit.inputs.reader.spelling.meaning import describe, role
@@ -42,7 +43,10 @@ def data_rows(grid: Grid, layout: Layout, options: Options) -> tuple[pd.DataFram
         # In a folder, a file without the column is left whole.
         if (column := layout.find(name)) is not None and wanted != "*":
             spellings = [body[column], *([coded[column][body.index]] if column in coded else [])]
-            body = body[_labelled(grid, spellings, name, wanted)]
+            found = _labelled(grid, spellings, name, wanted)
+            if column == layout.roles.get("age"):
+                layout.other_ages = list(filter(None, map(ages_of, body[column][~found].unique())))
+            body = body[found]
     if options.place and "place" not in layout.roles:
         _find_column_of(options.place, layout, body)
     if "place" not in layout.roles:

@@ -11,7 +11,10 @@ from popkit.inputs.reader.spelling.words import listed
 from popkit.methods.cohorts.age_groups import COUNTS
 
 _TIMES = {"start": "on 1 January", "middle": "at mid-year", "end": "on 31 December"}
-_NO_TABLE = re.compile("found no table|no rows of data|only lists the series|is not text")
+_BESIDE_THE_POINT = (
+    re.compile(r"(?i), sheet (cover|contents?|notes|titel|inhalt|erl[äa]uterung)"),
+    re.compile("found no table|no rows of data|only lists the series|is not text"),
+)
 _UNITS = {1: "persons", 1e3: "thousands", 1e6: "millions"}
 
 
@@ -34,7 +37,13 @@ def summary(table: pd.DataFrame, producers: list[str]) -> str:
 
 def most_telling(reasons: list[NothingToRead]) -> str:
     """Why nothing was read. A workbook's cover has no table at all, which is least to the point."""
-    texts = sorted(map(str, reasons), key=lambda t: ("nearest" not in t, bool(_NO_TABLE.search(t))))
+    texts = sorted(
+        map(str, reasons),
+        key=lambda text: (
+            "nearest" not in text,
+            *(bool(p.search(text)) for p in _BESIDE_THE_POINT),
+        ),
+    )
     return texts[0] if texts else "The folder holds no text file or workbook."
 
 

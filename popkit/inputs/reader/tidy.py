@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from popkit.errors import note
-from popkit.inputs.reader.age_labels import settled_ages
+from popkit.inputs.reader.age_labels import opened_before_missing, settled_ages
 from popkit.inputs.reader.checks.subject import (
     refuse_other_subject,
     refuse_subgroup,
@@ -52,7 +52,11 @@ def tidy_rows(grid: Grid, layout: Layout, body: pd.DataFrame, options: Options) 
         require_like_people(grid, layout, rows_where(table, unnamed), table[~unnamed])
     if len(table["place"].cat.categories) > 1:  # a row of units has neither a place nor a value
         table = rows_where(table, (table["place"] != "") | table["value"].notna())
-    return _settled_measures(settled_ages(grid.label, table))
+    if "sex" in layout.roles and layout.roles["sex"] not in layout.columns(*options.where):
+        table = _births_to_mothers(grid, table)
+    if layout.open_before_missing:
+        table = opened_before_missing(grid.label, table)
+    return _settled_measures(settled_ages(grid.label, table, layout.other_ages))
 
 
 def rows_where(table: pd.DataFrame, keep: Any) -> pd.DataFrame:
@@ -187,6 +191,22 @@ def _without_crude_rates(grid: Grid, table: pd.DataFrame) -> pd.DataFrame:
     if table["age"][tfr := table["measure"] == "tfr"].nunique() > 4:  # these are its parts
         by_age |= tfr & (table["width"] <= 5)
     return table.assign(measure=relabelled(table["measure"], by_age, "fertility"))
+
+
+def _births_to_mothers(grid: Grid, table: pd.DataFrame) -> pd.DataFrame:
+    """Where only women's rows have births, the sex is the mothers' and not the children's."""
+    births, women = table["measure"] == "births", table["sex"] == "female"
+    born = births & (table["value"] > 0)
+    if not (born & women & (table["age"] >= 10)).any() or (born & (table["sex"] == "male")).any():
+        return table
+    if not (births & (table["sex"] == "male")).any():
+        note(
+            f"{grid.label}: the births are labelled female, and are taken as girls. If that is "
+            "their mothers' sex, remove its column."
+        )
+        return table
+    note(f"{grid.label}: only women's rows have births, so these are taken as of both sexes.")
+    return table.assign(sex=relabelled(table["sex"], births, "total"))[~births | women]
 
 
 def _settled_measures(table: pd.DataFrame) -> pd.DataFrame:

@@ -850,3 +850,25 @@ def test_the_ons_life_tables(cells, workbook):
         "2001 female 100 death_rate 0.4",
         "2001 male 100 death_rate 0.5",
     ]
+
+
+def test_the_uns_80_to_84_is_open_where_older_groups_are_missing(cells):
+    rows = [("75-79", 9, 9), ("80-84", 8, 5), ("85-89", "NA", 3), ("90+", "NA", 1)]
+    content = "country_code\tname\tage\t1985\t1990\n"
+    content += "".join(f"392\tJapan\t{age}\t{old}\t{new}\n" for age, old, new in rows)
+    found = cells(content, "popF.txt")
+    assert [line for line in found if "1985" in line] == [
+        "Japan 1985 female 75-79 population 9000",
+        "Japan 1985 female 80+ population 8000",
+    ]
+    assert "Japan 1990 female 80-84 population 5000" in found
+
+
+def test_swedens_mean_population_by_year_of_birth_is_refused(cells):
+    content = (
+        '"Mean population (by year of birth) by region, age, sex and year"\n\n'
+        '"region","age","sex","2006"\n"00 Sweden","1 year","men",520.5\n'
+    )
+    with pytest.raises(pk.InputError, match="--measure exposure"):
+        cells(content)
+    assert cells(content, measure="exposure") == ["00 Sweden 2006 male 1 exposure 520.5"]

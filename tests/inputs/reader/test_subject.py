@@ -206,3 +206,76 @@ def test_a_column_of_days_is_no_place(cells):
 def test_deaths_per_live_birth_are_no_death_rate(cells):
     with pytest.raises(pk.InputError):
         cells('Year,Age,"Deaths per 1,000 live births"\n1990,Under 5,7.3')
+
+
+@pytest.mark.parametrize(
+    "heading",
+    ["Deaths of children", "Older population", "Deaths in January", "Non resident population"],
+)
+def test_a_heading_for_some_ages_or_months_is_not_the_whole(cells, heading):
+    with pytest.raises(pk.InputError, match="may limit whom the figures count"):
+        cells(f"year,{heading}\n2001,52")
+
+
+@pytest.mark.parametrize(
+    ("title", "name"),
+    [
+        ("Population 65+\n", "file.csv"),
+        ("Population with diabetes\n", "file.csv"),
+        ("Births to mothers under 20\n", "file.csv"),
+        ("Deaths year to date\n", "file.csv"),
+        ("", "pop_0-14.csv"),
+        ("", "deaths_under5.csv"),
+    ],
+)
+def test_a_title_or_name_for_some_ages_or_people_is_not_the_whole(cells, title, name):
+    with pytest.raises(pk.InputError, match="may hold only part of"):
+        cells(f"{title}place,2001,2002\nAlby,52,53", name)
+
+
+def test_a_name_for_some_ages_is_no_limit_to_a_table_with_its_own(cells):
+    found = cells("year,age,population\n2001,65-69,52", "population_65plus.csv")
+    assert found == ["2001 65-69 population 52"]
+
+
+def test_unknown_words_in_all_that_names_the_measure_are_shown(cells, caplog):
+    cells("place,2001,2002\nAlby,5,7", "population.csv")
+    cells("place,year,population\nAlby,2001,7", "ludnosc_prod.csv")
+    assert "says what the values are" not in caplog.text
+    cells("place,2001,2002\nAlby,5,7", "ludnosc_prod.csv")
+    assert "only 'ludnosc_prod' says what the values are" in caplog.text
+
+
+MOTHERS = "year,sex,age,population,{}\n2001,female,30,700,52\n2001,male,30,710,0\n"
+
+
+def test_births_in_only_womens_rows_are_of_both_sexes(cells):
+    assert cells(MOTHERS.format("births")) == [
+        "2001 30 births 52",
+        "2001 female 30 population 700",
+        "2001 male 30 population 710",
+    ]
+
+
+def test_births_labelled_female_with_no_males_beside_them_get_a_note(cells, caplog):
+    assert cells("year,sex,age,births\n2001,F,30,52") == ["2001 female 30 births 52"]
+    assert "If that is their mothers' sex" in caplog.text
+
+
+def test_a_sex_in_a_heading_is_not_overruled_by_a_column_of_sexes(cells, caplog):
+    content = MOTHERS.format("male births")
+    assert cells(content) == ["2001 female 30 population 700", "2001 male 30 population 710"]
+    assert "did not read the columns male births" in caplog.text
+    found = cells(content, value_column="male births", where={"sex": "female"})
+    assert found == ["2001 male 30 births 52"]
+
+
+def test_a_letter_beside_a_column_of_sexes_is_no_sex(cells):
+    found = cells("year,sex,age,m\n2001,female,30,0.002", value_column="m", measure="death_rate")
+    assert found == ["2001 female 30 death_rate 0.002"]
+
+
+def test_age_groups_without_a_dash_are_no_years(cells):
+    with pytest.raises(pk.InputError, match="look like age groups"):
+        cells("place,M1014,M1519,M2024\nAlby,5,6,7", value_column="M2024")
+    assert cells("place,1518,1519\nAlby,5,6")[1] == "Alby 1519 population 6"

@@ -407,6 +407,11 @@ def test_footnotes_on_a_titles_year(cells):
         ("year,sex,deaths\n2001,All women,52", "2001 female deaths 52"),
         ("year,age,age_name,deaths\n2001,0,All ages,52", "2001 deaths 52"),
         ("year,Population (万人)\n2001,52", "2001 population 520000"),
+        ("year,Deaths(1)(2)\n2001,52", "2001 deaths 52"),
+        ("year,Population in January\n2001,52", "2001 population 52"),
+        ("year,Region of Residence,Provisional births\n2001,Alby,52", "Alby 2001 births 52"),
+        ("Jahr,Lebenserwartung bei der Geburt\n2001,82", "2001 e0 82"),
+        ("Jahr,Geschlecht,Einwohner\n2001,Männer und Frauen,52", "2001 population 52"),
         ("Jahr,Alter,Einwohner\n2001,über 90,52", "2001 90+ population 52"),
         ("year,Persons in April (Thousand)\n2001,52", "2001 population 52000"),
         ("year,naissances,taux_naissances\n2001,52,14.1", "2001 births 52"),
@@ -415,3 +420,20 @@ def test_footnotes_on_a_titles_year(cells):
 )
 def test_more_ways_of_saying_things(cells, content, expected):
     assert cells(content) == [expected]
+
+
+def test_flags_under_no_heading_are_no_places(cells):
+    content = "code,year,,deaths\nE01,2001,u,5\nE02,2001,,70"
+    assert cells(content) == ["E01 2001 deaths 5", "E02 2001 deaths 70"]
+
+
+def test_first_ages_serve_where_no_column_has_the_labels(cells):
+    content = "year,AgeStart,deaths\n" + "".join(f"2001,{age},7\n" for age in (15, 20, 25, 30))
+    assert cells(content)[0] == "2001 15-19 deaths 7"
+
+
+def test_a_series_at_mid_year_that_runs_a_year_longer_stays_exposure(write):
+    december = write("year,Population 31 December\n2001,50\n2002,60", "a.csv")
+    july = write("year,Population 1 July\n2001,45\n2002,55\n2003,65", "b.csv")
+    values = pk.read([december, july]).groupby("measure")["value"].agg(list).to_dict()
+    assert values == {"exposure": [45, 55, 65], "population": [50, 60]}

@@ -14,7 +14,7 @@ from popkit.inputs.reader.labels import CLASS
 from popkit.inputs.reader.layout import Layout
 from popkit.inputs.reader.options import NothingToRead
 from popkit.inputs.reader.spelling import vocabulary as known
-from popkit.inputs.reader.spelling.meaning import BY, describe
+from popkit.inputs.reader.spelling.meaning import BY, LABEL_READERS, describe
 from popkit.inputs.reader.spelling.places import COUNTRIES, is_known_place
 from popkit.inputs.reader.spelling.words import is_total, listed, plain
 
@@ -46,9 +46,25 @@ def refuse_other_subject(grid: Grid, layout: Layout) -> None:
         )
 
 
+def note_what_names_the_measure(grid: Grid, layout: Layout) -> None:
+    """No list has every word that limits a title, so one with unknown words is shown."""
+    measure, name = layout.shared.measure, grid.file.rpartition("/")[2]
+    labelled = LABEL_READERS["measure"] in layout.said.values()
+    if not measure or labelled or all(meaning.measure for meaning in layout.values.values()):
+        return
+    texts = [*_titles(grid, layout), grid.sheet, name.partition(".")[0]]
+    text = next((text for text in texts if describe(text).measure == measure), "")
+    if _is_strange(text):
+        note(
+            f"{grid.label}: only {text[:120]!r} says what the values are, and not all of it is "
+            f"understood. Check that they are {measure.replace('_', ' ')}, and of everybody."
+        )
+
+
 def refuse_subgroup(grid: Grid, layout: Layout, table: pd.DataFrame) -> None:
     """Under the title "Road accidents", a column of deaths does not hold all deaths."""
     measures = set(table["measure"].unique())
+    ageless = set(known.AGES_IN_TITLES) - set(table["measure"][table["age"].notna()].unique())
     labels = [text for name in table if name.startswith(CLASS) for text in table[name].unique()]
     # A word that is also in a heading or a label belongs to those values alone.
     within = plain(" ".join(map(str, [*layout.headings, *labels])))
@@ -62,6 +78,8 @@ def refuse_subgroup(grid: Grid, layout: Layout, table: pd.DataFrame) -> None:
         subject = re.split(BY, plain(name))[0]
         for measure in sorted(measures):
             word = _limit(subject, measure, layout)
+            if measure in ageless:
+                word = word or _limit_of_age(name, measure, layout)
             if word and word not in within:
                 raise NothingToRead(
                     f"{grid.label}: by the words {word!r} in {name[:70]!r}, it may hold only part "
@@ -105,11 +123,20 @@ def _titles(grid: Grid, layout: Layout) -> list[str]:
 def _limit(subject: str, measure: str, layout: Layout) -> str | None:
     some = known.SOME_PEOPLE.search(subject)
     if measure in ("population", "exposure"):
-        # In a file about prisons, a column headed population is mostly there to divide by.
-        headed = any(describe(heading).measure == measure for heading in layout.headings)
-        return some[0] if some and (describe(subject).measure == measure or not headed) else None
+        return some[0] if some and _is_about(subject, measure, layout) else None
     found = some or known.SOME_EVENTS.search(subject)
     return found[0] if found and not re.search(r"all ?causes?", subject) else None
+
+
+def _limit_of_age(name: str, measure: str, layout: Layout) -> str | None:
+    found = known.AGES_IN_TITLES[measure].search(plain(re.sub(r"\+(?!\w)", " plus", name)))
+    return found[0] if found and _is_about(name, measure, layout) else None
+
+
+def _is_about(title: str, measure: str, layout: Layout) -> bool:
+    """In a file about prisons, a column headed population is mostly there to divide by."""
+    headed = any(describe(heading).measure == measure for heading in layout.headings)
+    return describe(title).measure == measure or not headed
 
 
 def _odd_words(grid: Grid, layout: Layout, table: pd.DataFrame) -> str | None:

@@ -8,13 +8,13 @@ from popkit.inputs.reader.layout import Layout, name_columns
 from popkit.inputs.reader.options import Options
 from popkit.inputs.reader.plain.across import column_meanings
 from popkit.inputs.reader.plain.figures import take_values
+from popkit.inputs.reader.spelling import vocabulary as known
 from popkit.inputs.reader.spelling.ages import ages_of, is_age
 from popkit.inputs.reader.spelling.dates import date_of, month_of, serial_dates
 from popkit.inputs.reader.spelling.marks import forecast_marks
 from popkit.inputs.reader.spelling.meaning import Meaning, describe, role, sex_of
 from popkit.inputs.reader.spelling.numbers import is_figure
 from popkit.inputs.reader.spelling.places import level_under
-from popkit.inputs.reader.spelling.vocabulary import EVENTS, FORECASTING, MARITAL, PROPORTIONS
 from popkit.inputs.reader.spelling.words import is_total, plain
 
 
@@ -31,6 +31,8 @@ def named_columns(
     dated = any(meaning.when for meaning in meanings)
     free = [i for i in cells if i not in layout.roles.values() and (cells[i] or headings[i])]
     free = [i for i in free if not _take_by_heading(layout, i, cells, dated)]
+    if "age" not in layout.roles and any(cells[i][3:] for i in layout.columns(*known.FIRST_AGES)):
+        layout.assign(age=known.FIRST_AGES)
     across = dated and "year" not in layout.roles
     years = [
         i for i in free if not across and _holds_years(cells[i], i == free[0] or not headings[i])
@@ -51,7 +53,8 @@ def named_columns(
     if "place" in layout.roles:
         layout.level = level_under(headings[layout.roles["place"]])
     # A data set's code, or a heading such as "age of mother", shows a subject that is not named.
-    if "dataset" in map(role, headings) or EVENTS.search(plain(" ".join([*headings, grid.file]))):
+    words = plain(" ".join([*headings, grid.file]))
+    if "dataset" in map(role, headings) or known.EVENTS.search(words):
         layout.shared = replace(shared, foreign=not shared.measure or shared.foreign)
     headed = [i for i in figures if headings[i] or (len(figures) == 1 and not across)]
     nameless = [i for i in figures if cells[i] and i not in headed and i > min(headed, default=i)]
@@ -99,8 +102,8 @@ def _take_by_labels(layout: Layout, i: int, cells: list[str], holds_years: bool)
         "month": _mostly(cells, lambda cell: month_of(cell.strip(". 1"))),
         "sex": words == cells and _mostly(cells, sex_of) and {"female", "male"} & sexes,
         "age": _mostly(cells, ages_of) and any(map(is_age, words)),
-        "method": any(FORECASTING.match(plain(word)) for word in words),
-        "unit": any(PROPORTIONS.fullmatch(plain(word)) for word in words),
+        "method": any(known.FORECASTING.match(plain(word)) for word in words),
+        "unit": any(known.PROPORTIONS.fullmatch(plain(word)) for word in words),
         "measure": _mostly(cells, lambda cell: describe(cell).measure or describe(cell).foreign)
         and any(m.measure and not (m.unknown and measured) for m in map(describe, words)),
     }
@@ -134,7 +137,8 @@ def _take_places(layout: Layout, cells: dict[int, list[str]], unheaded: bool) ->
 
 
 def _is_no_place(label: str) -> bool:
-    return is_age(label) or bool(MARITAL.match(plain(label)))
+    is_flag = len(label) < 2 and label.islower()
+    return is_flag or is_age(label) or bool(known.MARITAL.match(plain(label)))
 
 
 def _mostly(cells: list[str], test: Callable[[str], object]) -> bool:

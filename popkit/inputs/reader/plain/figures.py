@@ -7,9 +7,9 @@ from popkit.inputs.reader.grid import Grid
 from popkit.inputs.reader.layout import Layout, places_across
 from popkit.inputs.reader.options import Options
 from popkit.inputs.reader.spelling.dates import are_months
-from popkit.inputs.reader.spelling.meaning import LABEL_READERS, Meaning
+from popkit.inputs.reader.spelling.meaning import LABEL_READERS, Meaning, may_name_a_place
 from popkit.inputs.reader.spelling.places import COUNTRIES, country_of, level_of
-from popkit.inputs.reader.spelling.vocabulary import SOME_PEOPLE, SUBDIVISIONS
+from popkit.inputs.reader.spelling.vocabulary import SUBDIVISIONS
 from popkit.inputs.reader.spelling.words import listed, matches, plain
 
 _NOT_A_NAME = re.compile(r"[\d()%_]|[a-z]{3}[A-Z]")
@@ -68,16 +68,8 @@ def _understood(
         return clear | {i: m for i, m in rest.items() if options.measure in (None, m.measure)}
     lone = len(columns) == 1
     return clear or {
-        i: m for i, m in rest.items() if _is_a_places(layout.headings[i], m.unknown, lone)
+        i: m for i, m in rest.items() if may_name_a_place(layout.headings[i], m.unknown, lone)
     }
-
-
-def _is_a_places(heading: str, unknown: str, lone: bool) -> bool:
-    """Whether a heading is like "Springfield population", or a `lone` one like population.alby."""
-    name = re.match(r"([A-Z][^_]*) [Pp]opulation", heading)
-    if lone and not name:
-        name = re.fullmatch(r"(?i)population[._ ]+([^\W\d_]{4,})", heading)
-    return bool(name and unknown in plain(name[1])) and not SOME_PEOPLE.search(unknown)
 
 
 def _are_places(

@@ -11,9 +11,10 @@ from itertools import pairwise
 from popkit.inputs.reader.containers.cubes import CUBES
 from popkit.inputs.reader.grid import Grid
 from popkit.inputs.reader.layout import Layout
-from popkit.inputs.reader.options import Options
+from popkit.inputs.reader.options import NothingToRead, Options
 from popkit.inputs.reader.plain import plain_layout
 from popkit.inputs.reader.plain.titles import shared_meaning
+from popkit.inputs.reader.spelling.ages import is_age
 from popkit.inputs.reader.spelling.meaning import (
     BY,
     Meaning,
@@ -28,6 +29,7 @@ NAME = "a PxWeb table"
 _AND = "(?:and|och|og|ja|und|et|y)"
 _TIME = rf"{_AND} (ar|year|time|tid|vuosi|jahr|annee|ano|periodo|month|manad|quarter)$"
 _QUARTERS_END = ("03-31", "06-30", "09-30", "12-31")
+_BY_YEAR_OF_BIRTH = re.compile("mean population by year of birth|medelfolkmangd efter fodelsear")
 _HABITS = {
     r"folkmangd|be 0101|statistics sweden|\bscb\b|00 (riket|sweden)|tilastokeskus|vaesto|"
     "statistics finland|standige wohnbevolkerung": "end",
@@ -46,6 +48,7 @@ def layout(grid: Grid, options: Options) -> Layout:
     top = next((i for i, row in enumerate(grid.rows) if row[1:]), 0)
     rows = range(top, top + 1) if grid.container in CUBES else None
     table = _with_codes_and_texts(grid) or plain_layout(grid, options, rows)
+    _refuse_ages_by_year_of_birth(grid, table, options)
     footer = grid.footer()
     # "Reference period:" and "Units:" have their answers on the next line.
     answers = [
@@ -78,6 +81,18 @@ def layout(grid: Grid, options: Options) -> Layout:
         table.spell |= dict.fromkeys(table.values, lambda cell: "0" if cell == "-" else cell)
         table.said |= {i: lambda c: Meaning(projected=c == "f") for i in table.columns("status")}
     return table
+
+
+def _refuse_ages_by_year_of_birth(grid: Grid, table: Layout, options: Options) -> None:
+    """Sweden also publishes its mean population by the age that is reached at the year's end."""
+    if not _BY_YEAR_OF_BIRTH.search(plain(" ".join(grid.lines(1)))) or options.measure:
+        return
+    if "age" in table.roles and any(map(is_age, grid.sample(table.roles["age"], table.first))):
+        raise NothingToRead(
+            f"{grid.label} is by year of birth, so its ages are those at the year's end, and half "
+            "a year too high. Download the mean population by age during the year, or read it as "
+            "it is with --measure exposure."
+        )
 
 
 def _with_codes_and_texts(grid: Grid) -> Layout | None:

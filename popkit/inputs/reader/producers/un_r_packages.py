@@ -1,7 +1,8 @@
 """The text files of the UN's R packages, `wpp2008` to `wpp2024`: a row a place, and years across.
 
 Only the file's name gives the measure and the sex, as in popF.txt. Counts are in thousands. Every
-fifth year is at mid-year; the yearly series that start in 1949 are on 31 December.
+fifth year is at mid-year; the yearly series that start in 1949 are on 31 December. Where the
+groups from 85 are missing, 80-84 holds them too.
 """
 
 import re
@@ -60,6 +61,9 @@ def layout(grid: Grid, options: Options) -> Layout:
             "population, death rates, TFR, life expectancy, births, deaths or migration. Give it "
             "its name back, such as popF.txt, or say what it holds with --measure NAME."
         )
+    table.open_before_missing = (options.measure or table.shared.measure) == "population"
+    if table.open_before_missing and "age" in options.where and "NA" in grid.sample(3, 1):
+        note(f"{grid.label}: in the years that lack older groups, 80-84 holds everybody over 80.")
     table.last_observed = last_estimate(grid.label)
     return table
 

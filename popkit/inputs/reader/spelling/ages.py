@@ -33,6 +33,7 @@ _AS_DATES = {
     }.items()
     for spelling in spellings.split()
 }
+_UP_TO = "|t|to|till?|bis|a|between and|zw(ischen)? und|von bis|entre (y|et?)"
 _AND_OVER = (
     "ge|w|(and |or |u |og |och |eller |und |oder |et |ou |o |e |en |of |i )?"
     "(over|older|above|more|plus|eldre|eldri|aldre|mer|derover|mehr|alter|mas|mais|piu|oltre|"
@@ -82,8 +83,7 @@ def _ages_of(label: str) -> Ages | None:
     if len(numbers) == 2:
         if rest in ("to under", "bis unter", "tot") and first < last:
             return first, last - first
-        joined = rest in ("", "t", "to", "til", "till", "bis", "a", "between and") and first <= last
-        return (first, last - first + 1) if joined else None
+        return (first, last - first + 1) if re.fullmatch(_UP_TO, rest) and first <= last else None
     if rest in (
         "lt",
         "under",

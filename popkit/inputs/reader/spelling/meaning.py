@@ -16,7 +16,7 @@ from popkit.inputs.reader.spelling.words import TOTAL, plain, years_in
 BY = r"\b(?:by|efter|etter|eftir|nach|por|segun|par|selon|muuttujina)\b"
 _CODE_OR_FOOTNOTE = (
     r"^\d{1,3}: |^[A-Z]\d{4,}_|"
-    r"(?<=[a-z)]{3}) ?(\([a-e\d]\)|\[(note )?\w{1,2}\]|\d/)$|(?<=\))\d(, ?\d)*$"
+    r"(?<=[a-z)]{3}) ?((\([a-e\d]\))+|\[(note )?\w{1,2}\]|\d/)$|(?<=\))\d(, ?\d)*$"
 )
 
 
@@ -100,6 +100,7 @@ def describe(text: str) -> Meaning:
     unknown = _unknown_words(named, bool(ages or years))
     # PxWeb writes all ages as "Age - total".
     is_clear = (ages and ages_of(text)) or (role(unknown) == "age" and TOTAL.fullmatch(named))
+    beside = known.MONTHS_OF_COUNTS.sub("", unknown) if measure == "population" else unknown
     return Meaning(
         measure=measure,
         sex=_sex(named, measure),
@@ -109,7 +110,7 @@ def describe(text: str) -> Meaning:
         when=str(years[0]) if len(years) == 1 else None,
         projected=is_projection(text),
         foreign=bool(known.PROPORTIONS.search(words) or known.OTHER_QUANTITIES.search(subject)),
-        unknown="" if is_clear or (measure and _says_only_where(unknown, text)) else unknown,
+        unknown="" if is_clear or (measure and _says_only_where(beside, text)) else unknown,
     )
 
 
@@ -117,6 +118,9 @@ def describe_values(text: str) -> Meaning:
     """`describe` for the name of some values, which a code may precede and a footnote follow."""
     unpaired = text.count(")") > text.count("(")
     meaning = describe(re.sub(_CODE_OR_FOOTNOTE + r"| ?\d\)$" * unpaired, "", text))
+    some_ages = known.SOME_AGES.search(plain(text))
+    if some_ages and meaning.measure in (None, "population", "deaths") and not meaning.ages:
+        meaning = replace(meaning, unknown=meaning.unknown or some_ages[0])
     # Births per day, or migrants per 1,000 people, are no count.
     counted = meaning.measure in ("population", "births", "deaths", "migration")
     per = re.search(r"\b(per|je) (?!year|annum|age|sex)\D", f"{plain(text)} ")
@@ -169,6 +173,15 @@ def is_projection(label: str) -> bool:
         or known.OTHER_VARIANTS.search(words)
     )
     return bool(marked) and not known.OBSERVED.search(words)
+
+
+def may_name_a_place(heading: str, unknown: str, lone: bool) -> bool:
+    """Whether a heading is like "Springfield population", or a `lone` one like population.alby."""
+    name = re.match(r"([A-Z][^_]*) [Pp]opulation", heading)
+    if lone and not name:
+        name = re.fullmatch(r"(?i)population[._ ]+([^\W\d_]{4,})", heading)
+    limits = known.SOME_PEOPLE.search(unknown) or known.SOME_AGES.fullmatch(unknown)
+    return bool(name and unknown in plain(name[1])) and not limits
 
 
 def _measure(words: str) -> str | None:

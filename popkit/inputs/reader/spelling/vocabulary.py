@@ -19,7 +19,7 @@ LOCAL_PLACES = (
     "town|city|municipality|county|state|province|prefecture|canton|kanton|district|kommune?|"
     "kunta|lan|fylke|bundesland|gemeinde|gemeente|commune|municipios?|provincias?|область|"
     "comunidad(es)?( autonomas?)?|cities|entidad( federativa)?|concelhos?|stadsdeel|ilce|"
-    r"lad? ?name ?\d*|neighbou?rhood"
+    r"lad? ?name ?\d*|neighbou?rhood|council area|(nhs|health) board( area)?"
 )
 #: Headings of the columns that say what a row is about.
 ROLES = {
@@ -41,7 +41,7 @@ ROLES = {
     "geopolitical entity|geography|geography name|geographic area|region|"
     "(major area )?region (subregion )?country or area|area|area name|ref area|reference area|"
     "region name|regions|location name|territorio( di residenza)?|(statisticna )?regija|kraj|"
-    r"lau \d name|"
+    r"lau \d name|(area|region|county|state) of (usual )?residence ?\d?|"
     rf"name|nazwa|land|omrade|alue( \d+)?|pays|pais|country territory|({LOCAL_PLACES})( name)?",
     "code": "code|country code|iso ?[23]? ?(alpha)? ?(code)?|loc id|location (code|id)|un code|"
     r"area code|geography code|local authority|cca ?[23]|codigo|codice|kod|lad? ?code ?\d*",
@@ -71,7 +71,7 @@ SEXES = {
     "pojat|(sex )?mle",
     "total": "t|totalt?|both|both sexes|all|all sexes|(all )?persons|personer|people|begge kjonn|"
     "bada konen|ambos sexos|ambos|(sex )?btsx|sukupuolet yhteensa|"
-    "mehed ja naised",
+    "mehed ja naised|(males?|men) and (females?|women)|manner und frauen",
 }
 #: These name a sex only when they stand alone: not in "Isle of Man".
 SHORT_SEXES = {"f": "female", "w": "female", "k": "female", "m": "male", "man": "male"}
@@ -81,11 +81,13 @@ MEASURE_WORDS = {
     "tfr": "total fertility|fertility rate total|tfr|totferrt|summerad fruktsamhet|"
     "samle[td] fruktbarhetstall|(births|children) per woman",
     "fertility": r"asfr|fertility|frate|fruktsamhet\w*|fruktbarhet\w*|fertilitet\w*",
-    "birth_rate": rf"birth ?rates?|{_RATE_OF}(naissances?|natali\w+)",
-    "e65": "e 65|le 65|(life expectancy|expectation of life) at (age )?65",
+    "birth_rate": rf"births? ?rates?|{_RATE_OF}(naissances?|natali\w+)",
+    "e65": "e 65|le 65|(life expectancy|expectation of life) at (age )?65|"
+    "lebenserwartung (im alter von|mit) 65( jahren)?",
     "e0": "e 0|l ex|lifee?xp|life exp|(average )?life expectancy|expectation of life|"
-    "esperan[zc]a (de )?vida( (a[lo] )?nas?cer)?",
-    "death_rate": "n?mx|n mx|death ?rates?|mortality( rates?)?|dodstal|dodsrater|"
+    "esperan[zc]a (de )?vida( (a[lo] )?nas?cer)?|lebenserwartung bei (der )?geburt|"
+    "esperance de vie a la naissance",
+    "death_rate": "n?mx|n mx|deaths? ?rates?|mortality( rates?)?|dodstal|dodsrater|"
     rf"{_RATE_OF}(deces|mortali\w+)",
     "deaths": "deaths?|^died$|deceased|doda|dode|dodsfall|gestorbene|sterbefalle|todesfalle|deces|"
     "defunciones|obitos|decessi|kuolleet|zgony|overledenen|overlijdens|sterfte|zemreli|"
@@ -137,10 +139,25 @@ FILLERS = re.compile(
 #: Words that add nothing beside the name of a measure, though alone they may name a column.
 HARMLESS = re.compile(
     rf"{LOCAL_PLACES}|country|national|region(al)?|area|world|global|s|est|proj|end|sum|yearly|actual|"
-    "recorded|reported|official|general(es)?|facto|jure|usually|permanente?|standige|residentes?|"
+    "recorded|reported|official|provisional|revised|"
+    "general(es)?|facto|jure|usually|permanente?|standige|residentes?|"
     "estimad[ao]|nombre|numero|vivantes|vivos|levend|lebend|al|au|am|op|la|le|du|des|der|el|pr|"
-    "nb|anz|avg|risk|statistik|un|january|june|july|december"
+    "nb|anz|avg|risk|statistik|un|occurring|registrations?"
 )
+#: Beside a population, these give its day. Beside events, they are only part of the year.
+MONTHS_OF_COUNTS = re.compile(r"\b(january|june|july|december)\b")
+#: These limit people or their deaths to some ages, which a heading must then give in numbers.
+SOME_AGES = re.compile(r"\b(children|aged|old(er)?|over|above|under|plus)\b")
+_YOUNG_OR_OLD = re.compile(
+    r"\b(children|older|(under|over|above|aged) \d\d?|[1-9]\d (plus|(and|or) over))\b|"
+    r"(?:(?<=pop )|(?<=population )|(?<=deaths ))(0 (4|5|1[4-9])|(1[568]|20) (24|49|59|6[45]))\b"
+)
+#: In a title or a name, these limit a table that has no ages of its own.
+AGES_IN_TITLES = {
+    "population": _YOUNG_OR_OLD,
+    "deaths": _YOUNG_OR_OLD,
+    "births": re.compile(r"\b(under (1[5-9]|20)|aged 15 19)\b"),
+}
 #: Units that leave a value as it is.
 PLAIN_UNITS = re.compile(
     r"nr|yr|years?|per|ps|pers|units?|amount|heads?|individuals|personnes|personar|pessoas|osoba|ans|anos"
@@ -199,9 +216,11 @@ OF_THE_FILE = re.compile(
 REFERENCE_DAY = re.compile(r"\b(reference (day|date|time|period)|stichtag) (\w+ ){0,3}\w+")
 #: Classifications whose labels overlap, or are versions of one figure.
 NOT_PARTS = re.compile(r"\b(record|method|mcd|multiple cause|cause list|leading causes)\b")
+#: Headings that give the ages where no column has their labels.
+FIRST_AGES = ("age start", "age grp start")
 DAY_HEADINGS = ("day", "day of month", "date of month")
-#: Headings of numbers that break a year's events down.
-SUBDIVISIONS = ("cohort", "week", *DAY_HEADINGS)
+#: Headings of numbers that break a year's figures down.
+SUBDIVISIONS = ("cohort", "birth year", "year of birth", "week", *DAY_HEADINGS)
 #: Under such a title, the names of countries are not where people live.
 ORIGINS = re.compile(r"\b((country|place) of (birth|origin)|citizenship|nationality)\b")
 #: What pandas, R and spreadsheets write over a column that has no heading.
@@ -213,7 +232,9 @@ SOME_PEOPLE = re.compile(
     r"\b(hispanic|latino|black|asian|white (alone|population)|indigenous|aboriginal|maori|"
     r"(foreign|native|overseas) born|foreigners|auslander\w*|immigrants?|refugees?|prison\w*|"
     r"inmates?|students?|school|vot(ing|ers?)|working age|elderly|adults?|youth|teen\w*|homeless|"
-    r"child|young|active|insured|served|"
+    r"child|young|active|insured|served|^non|disabled|married|poor|senior|minority|"
+    r"catholic|protestant|christian|muslim|jewish|hindu|daytime|"
+    r"population (with(out)?(?! usual| permanent)|affected|born)|"
     r"veterans?|non ?institutional\w*|cattle|livestock|sheep|animals?)\b"
 )
 #: Words that limit deaths or births to some of them.
@@ -221,7 +242,8 @@ SOME_EVENTS = re.compile(
     r"\b(infant|neonatal|perinatal|maternal|child|f[oe]+tal|excess|(deaths?|mortality) (from|due|"
     r"involving|attribut\w+)|cancers?|covid|suicides?|homicides?|firearms?|guns?|overdoses?|drugs?|"
     r"opioids?|alcohol|road|traffic|accident\w*|malaria|hiv|aids|tuberculosis|influenza|pneumonia|"
-    r"disasters?|"
+    r"disasters?|expected deaths|average (daily|weekly|monthly)|year to date|ytd|first half|"
+    r"(first|home) births|in hospitals?|"
     r"diabetes|heart|stroke|preterm|multiple births|twins?|(out of|outside) (wedlock|marriage))\b"
 )
 #: Signs of a table of births or deaths that do not say which, or whether as counts or rates.

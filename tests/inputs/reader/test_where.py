@@ -1,0 +1,33 @@
+"""--where chooses rows, and changes nothing in those that it keeps."""
+
+import pytest
+
+
+@pytest.mark.parametrize(
+    ("ages", "chosen", "expected"),
+    [
+        (["0", "5", "10", "15", "20"], "5", "5-9"),
+        (["0-5", "5-10", "10-15"], "0-5", "0-4"),
+        (["bis 20 Jahre", "zw. 20 und 64 Jahren", "über 65 Jahre"], "bis 20 Jahre", "0-19"),
+        (["70-74", "75-79", "80"], "80", "80+"),
+    ],
+)
+def test_a_chosen_age_group_keeps_its_width(cells, ages, chosen, expected):
+    content = "year,age,population\n" + "".join(f"2001,{age},52\n" for age in ages)
+    assert cells(content, where={"age": chosen}) == [f"2001 {expected} population 52"]
+    assert f"2001 {expected} population 52" in cells(content)
+
+
+def test_a_sheet_that_lacks_the_column_is_named(cells, workbook, caplog):
+    content = workbook(
+        One=[["year", "kind", "population"], [2001, "a", 50], [2001, "b", 70]],
+        Two=[["year", "deaths"], [2001, 2]],
+    )
+    assert cells(content, where={"kind": "a"}) == ["2001 deaths 2", "2001 population 50"]
+    assert "sheet Two has no column 'kind', so --where leaves it whole" in caplog.text
+    assert "sheet One has no column" not in caplog.text
+
+
+def test_years_of_birth_are_parts_that_can_be_added(cells):
+    content = "year,BirthYear,population\n2001,1999,50\n2001,2000,70"
+    assert cells(content, where={"BirthYear": "*"}) == ["2001 population 120"]
