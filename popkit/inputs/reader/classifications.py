@@ -12,11 +12,11 @@ from popkit.inputs.reader.labels import CLASS
 from popkit.inputs.reader.options import Options
 from popkit.inputs.reader.spelling.ages import is_age
 from popkit.inputs.reader.spelling.dates import date_of, month_of
-from popkit.inputs.reader.spelling.meaning import role
+from popkit.inputs.reader.spelling.meaning import describe, role
 from popkit.inputs.reader.spelling.vocabulary import COHORTS, MARITAL, NOT_PARTS
 from popkit.inputs.reader.spelling.words import is_total, listed, plain
 from popkit.inputs.reader.tidy import constant
-from popkit.methods.cohorts.age_groups import COUNTS, cell_numbers, first_rows
+from popkit.methods.cohorts.age_groups import COUNTS, cell_numbers, first_rows, overlap
 
 
 def one_per_cell(
@@ -168,7 +168,8 @@ def _added_up(table: pd.DataFrame, keys: list[str], name: str, further: list[str
             f"{label}: rates cannot be added over {heading}. Choose one with "
             f"{_where(heading, table[name].iloc[0])}."
         )
-    if NOT_PARTS.search(plain(heading)):
+    ages = {describe(text).ages for text in table[name].unique() if not text.isdigit()}
+    if NOT_PARTS.search(plain(heading)) or overlap({a for a in ages if a and a[0] >= 0}):
         raise InputError(
             f"{label}: the labels under {heading} overlap, so their sum would count some twice. "
             f"Choose one with {_where(heading, table[name].iloc[0])}."

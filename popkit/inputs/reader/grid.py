@@ -10,7 +10,9 @@ import numpy as np
 import pandas as pd
 
 from popkit.errors import InputError
+from popkit.inputs.reader.spelling.dates import date_of
 from popkit.inputs.reader.spelling.numbers import is_figure
+from popkit.inputs.reader.spelling.vocabulary import REMARK
 from popkit.inputs.reader.spelling.words import squeezed
 from popkit.methods.types import Array
 
@@ -53,14 +55,37 @@ class Grid:
         """The first rows that are not blank, by their positions."""
         return {i: row for i, row in enumerate(self.rows) if any(row)}
 
+    @cached_property
+    def years_down(self) -> set[int]:
+        """The positions of rows that begin with a date, in a run of three or more in order."""
+        firsts = [
+            next((j, cell) for j, cell in enumerate(row) if cell) for row in self.filled.values()
+        ]
+        dates = [(column, date_of(cell)) for column, cell in firsts]
+        positions, found = list(self.filled), set()
+        for n in range(len(dates) - 2):
+            columns, run = zip(*dates[n : n + 3], strict=True)
+            if (
+                len(set(columns)) == 1
+                and all(run)
+                and list(run) in (sorted(run), sorted(run)[::-1])
+            ):
+                found |= set(positions[n : n + 3])
+        return found
+
     def lines(self, stop: int) -> list[str]:
         """The rows above a position as lines of text, without the empty ones."""
         return as_lines(self.rows[:stop])
 
+    def rows_just_above(self, first: int) -> Rows:
+        """The rows that may be headings, which a long table repeats on each page."""
+        return self.rows[max(first - 4, 0) : first]
+
     def sample(self, column: int, first: int) -> list[str]:
         """Some distinct cells of a column from row `first` on, footnotes and blanks aside."""
-        rows = self.rows[first:] + self.last_rows
-        filled = [row for row in rows if column < len(row) and row[column]]
+        headings = self.rows_just_above(first)
+        rows = [row for row in self.rows[first:] + self.last_rows if row not in headings]
+        filled = [row for row in rows if column < len(row) and row[column] and not is_remark(row)]
         # A footnote fills one cell of its row, and says nothing of a column that others fill.
         shared = [row for row in filled if len(row) - row.count("") > 1]
         return list(dict.fromkeys(row[column] for row in shared or filled))
@@ -82,6 +107,11 @@ def each(column: pd.Series, function: Callable[..., Any]) -> Array:
     results = [function(cell) for cell in cells]
     kind = bool if all(isinstance(result, bool) for result in results) else object
     return np.fromiter(results, kind, len(results))[codes]
+
+
+def is_remark(row: Sequence[str]) -> bool:
+    """Whether a row is like "Last updated,2021": a remark with a figure, and no more."""
+    return len(row) > 1 and bool(REMARK.search(row[0])) and not any(row[2:])
 
 
 def as_lines(rows: Rows) -> list[str]:

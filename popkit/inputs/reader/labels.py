@@ -73,7 +73,8 @@ def row_facts(
         facts[CLASS + layout.headings[i]] = _tidied(body[i])
     _mention_lone_labels(grid, layout, facts, options)
     said = [_said(grid, layout, body[i], options) for i in layout.said]
-    return [pd.DataFrame(facts, copy=False), *said, *_chosen_labels(grid, layout, body, options)]
+    chosen = _chosen_labels(grid, layout, body, options)
+    return [pd.DataFrame(facts, copy=False), *said, *chosen, *_units_in_labels(layout, facts)]
 
 
 def meanings_frame(meanings: Sequence[Meaning]) -> pd.DataFrame:
@@ -172,7 +173,7 @@ def _said(grid: Grid, layout: Layout, column: pd.Series, options: Options) -> pd
 def _chosen_labels(
     grid: Grid, layout: Layout, body: pd.DataFrame, options: Options
 ) -> Iterator[pd.DataFrame]:
-    """A label that --where chose, such as "Males aged 0-4", gives a sex and ages if none has."""
+    """A label that --where chose, such as "Males aged 0-4", gives what no column does."""
     stated = [layout.shared, *layout.values.values()]
     sexed = "sex" in layout.roles or any(m.sex in ("female", "male") for m in stated)
     aged = "age" in layout.roles or any(meaning.ages for meaning in stated)
@@ -183,9 +184,21 @@ def _chosen_labels(
         sex = said.sex if one_sex and not sexed and said.sex != "total" else None
         names_ages = re.search("(?i)age|year|años", label) and not (aged or more)
         ages = said.ages if names_ages else None
+        if said.date and not more:
+            yield meanings_frame([Meaning(date=said.date)]).iloc[[0] * len(body)]
         if sex or ages:
             note(f"{grid.label}: took the {'sex' if sex else 'ages'} from the label {label!r}.")
             yield meanings_frame([Meaning(sex=sex, ages=ages)]).iloc[[0] * len(body)]
+
+
+def _units_in_labels(layout: Layout, facts: dict[str, Any]) -> Iterator[pd.DataFrame]:
+    """Any label may close with its unit, as in "Men (in thousands)"."""
+    for labels in (facts[CLASS + layout.headings[i]] for i in layout.others):
+        units = [re.search(r"\((?:in? |en )?([^()]+)\)$", label) for label in labels.categories]
+        meanings = [describe(f"in {unit[1]}") if unit else Meaning() for unit in units]
+        scales = [Meaning(scale=None if m.unknown else m.scale) for m in meanings]
+        if any(meaning.scale for meaning in scales):
+            yield meanings_frame(scales).iloc[labels.codes]
 
 
 def _only_other_quantities(grid: Grid, heading: str, labels: list[str]) -> str:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from popkit.errors import InputError, nearest_names, note
-from popkit.inputs.reader.grid import Block, Grid, each
+from popkit.inputs.reader.grid import Block, Grid, each, is_remark
 from popkit.inputs.reader.layout import Layout, places_across
 from popkit.inputs.reader.options import NothingToRead, Options
 from popkit.inputs.reader.sections import add_sections, lone_cells, part_blocks_of_ages
@@ -29,6 +29,7 @@ _ONE_TABLE_EACH = "Put each in its own file or sheet."
 def data_rows(grid: Grid, layout: Layout, options: Options) -> tuple[pd.DataFrame, list[str]]:
     """The rows, as text under numbered columns, and the names of all places in the table."""
     body, sifted = _loaded(grid, layout, options)
+    body = _without_repeated_headings(grid, layout, body)
     add_sections(grid.label, body, layout)
     _name_places_by_their_codes(body, layout)
     _fill_merged_cells(body, layout)
@@ -245,24 +246,37 @@ def _rows_of_figures(grid: Grid, layout: Layout, body: pd.DataFrame) -> Array:
     keep = np.zeros(len(body), dtype=bool)
     for i in layout.values:
         keep[~keep] = each(body[i][~keep], _is_entry)
-    return keep & ~body.index.isin(_repeated_headings(grid, layout, body[keep]))
+    if len(layout.values) > 1 and 0 not in layout.values:
+        short = body[keep & (body[max(layout.values)] == "")]
+        remarks = [row for row, *cells in short.loc[:, 0:].itertuples() if is_remark(cells)]
+        keep &= ~body.index.isin(remarks)
+    _refuse_other_headings(grid, layout, body[keep])
+    return keep
 
 
-def _repeated_headings(grid: Grid, layout: Layout, body: pd.DataFrame) -> list[int]:
-    """Rows that begin as the headings do must repeat them, or they start another table."""
+def _without_repeated_headings(grid: Grid, layout: Layout, body: pd.DataFrame) -> pd.DataFrame:
+    columns = [min(layout.roles.values(), default=0), *layout.values]
+    for tier in [] if layout.prepare else grid.rows_just_above(layout.first):
+        cells = {i: "".join(tier[i : i + 1]) for i in columns}
+        if any(cells[i] for i in layout.values):
+            same = body.index
+            for i, cell in sorted(cells.items(), key=lambda item: not item[1]):
+                same = same[each(body.loc[same, i], lambda c, cell=cell: c.strip() == cell)]
+            body = body.drop(same) if len(same) else body
+    return body
+
+
+def _refuse_other_headings(grid: Grid, layout: Layout, body: pd.DataFrame) -> None:
+    """A row that begins as the headings do, and does not repeat them, starts another table."""
     label = min(layout.roles.values(), default=0)
     headings = grid.rows[layout.first - 1] if 0 < layout.first <= len(grid.rows) else []
-    repeated: list[int] = []
     if layout.prepare or not 0 <= label < len(headings):
-        return repeated
+        return
     for row, cells in body[body[label] == headings[label]].iterrows():
         texts = {i: cells[i].strip() for i in layout.values}
         years = all(map(date_of, filter(None, texts.values()))) and not cells[: min(texts)].any()
-        if all(text == headings[i] for i, text in texts.items() if i < len(headings)):
-            repeated.append(row)
-        elif years or headings[label]:
+        if years or headings[label]:
             raise grid.fault(row, f"other headings start another table. {_ONE_TABLE_EACH}")
-    return repeated
 
 
 def _is_entry(cell: str) -> bool:

@@ -12,7 +12,9 @@ from popkit.methods.cohorts.age_groups import COUNTS
 
 _TIMES = {"start": "on 1 January", "middle": "at mid-year", "end": "on 31 December"}
 _BESIDE_THE_POINT = (
-    re.compile(r"(?i), sheet (cover|contents?|notes|titel|inhalt|erl[äa]uterung)"),
+    re.compile(
+        r"(?i), sheet (cover|contents?|notes|information|terms|titel|inhalt|erl[äa]uterung)"
+    ),
     re.compile("found no table|no rows of data|only lists the series|is not text"),
 )
 _UNITS = {1: "persons", 1e3: "thousands", 1e6: "millions"}

@@ -60,6 +60,12 @@ def in_persons(
 
 def _require_per_thousand(grid: Grid, ages: pd.Series, rates: Array) -> None:
     """Of 1,000 people in their seventies, 5 to 300 die in a year. Of 100,000, far more do."""
+    if not (rates % 1 > 0).any():
+        raise InputError(
+            f"{grid.label}: whole numbers such as {np.nanmax(rates):g} may be deaths, and not "
+            "death rates. If so, add --measure deaths. If they are rates, give the unit with "
+            "--scale: 0.001 if it is per 1,000, or 0.00001 if per 100,000."
+        )
     if not 5 < pd.Series(rates[ages.between(65, 79)]).median() < 300:
         raise InputError(
             f"{grid.label}: death rates such as {np.nanmax(rates):g} are not per person. Give the "

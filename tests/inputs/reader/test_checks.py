@@ -260,3 +260,24 @@ def test_a_file_named_for_projections_gets_a_note(cells, caplog):
     assert "speaks of projections" not in caplog.text
     cells("year,population\n2006,50\n2007,52", "projection.csv")
     assert "speaks of projections" in caplog.text
+
+
+def test_whole_numbers_under_mortality_may_be_deaths(cells):
+    content = "year,age,Mortality\n2001,60-64,40\n2001,65-69,70\n2001,70-74,120"
+    with pytest.raises(pk.InputError, match="--measure deaths"):
+        cells(content)
+    assert cells(content, measure="deaths")[0] == "2001 60-64 deaths 40"
+
+
+@pytest.mark.parametrize(
+    ("content", "problem"),
+    [
+        ("year,births\n2001,11.29\n2002,34.61", "are rates or shares"),
+        ("year,births,deaths\n2001,6.8,6.5", "are rates or shares"),
+        ("year,tfr\n2001,1.2\n2002,1.3\n2003,30004", "tfr comes to 30004"),
+        ("Mortality rates\nqx per 100000\nyear,0,1\n2001,520,31", "probabilities of dying"),
+    ],
+)
+def test_figures_of_another_kind_are_refused(cells, content, problem):
+    with pytest.raises(pk.InputError, match=problem):
+        cells(content)

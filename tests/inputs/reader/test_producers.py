@@ -872,3 +872,44 @@ def test_swedens_mean_population_by_year_of_birth_is_refused(cells):
     with pytest.raises(pk.InputError, match="--measure exposure"):
         cells(content)
     assert cells(content, measure="exposure") == ["00 Sweden 2006 male 1 exposure 520.5"]
+
+
+def test_the_census_bureaus_single_ages_by_county_are_not_codes_of_groups(cells):
+    content = "SUMLEV,STATE,COUNTY,STNAME,CTYNAME,YEAR,AGE,TOT_POP\n"
+    content += "".join(f"050,10,001,Delaware,Kent County,2,{age},52\n" for age in (5, 19, 85))
+    assert cells(content, "cc-est2023-syasex-10.csv") == [
+        f"Kent County, Delaware 2020 {age} population 52" for age in ("5", "19", "85+")
+    ]
+
+
+def test_american_factfinders_codes_over_the_headings(cells):
+    content = (
+        "GEO.id,GEO.id2,GEO.display-label,rescen42010,respop72010\n"
+        'Id,Id2,Geography,"April 1, 2010 - Census",Population Estimate (as of July 1) - 2010\n'
+        '0500000US42001,42001,"Adams County, Pennsylvania",5100,5200\n'
+    )
+    assert cells(content) == ["Adams County, Pennsylvania 2010 population 5200"]
+
+
+def test_e_stat_with_ages_across(cells):
+    content = (
+        ",,,/表章事項,人口【人】,人口【人】,割合【％】\n"
+        "時間軸（年次）,男女,地域,/年齢,0歳,100歳以上,1歳\n"
+        "2020年,女,全国,,520,53,1.5\n"
+    )
+    assert cells(content) == [
+        "全国 2020 female 0 population 520",
+        "全国 2020 female 100+ population 53",
+    ]
+
+
+def test_e_stat_with_ages_in_the_names_of_series(cells):
+    content = "調査年,地域,A120101_0～4歳人口（男）【人】\n2010年度,青森県,520\n"
+    assert cells(content) == ["青森県 2010 male 0-4 population 520"]
+
+
+def test_e_stats_dashboard_gives_the_population_of_october(cells):
+    rows = [("2020年1月", "全国", 990), ("2020年10月", "全国", 980), ("2020年", "青森県", 52)]
+    content = "時点,地域コード,地域,総人口（総数）【人】,注記\n"
+    content += "".join(f"{day},0{len(name)}000,{name},{n},\n" for day, name, n in rows)
+    assert cells(content) == ["全国 2020 population 980", "青森県 2020 population 52"]

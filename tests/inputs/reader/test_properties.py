@@ -96,7 +96,9 @@ class Writer:
         if not merged and self.pick(False, False, True):
             head, body = [row[1:] for row in head], in_sections(body)
         titles = [[subject], *self.pick([], [[]])] if tiers else self.pick([], [["Table 3"], []])
-        return titles + head + body + self.pick([], [[], ["Source: made up in 2020"]])
+        rows = titles + head + body + self.pick([], [[], ["Source: made up in 2020"]])
+        margin = self.pick([], [], [""], ["", ""])  # a table need not begin in column A
+        return [margin + row for row in rows]
 
     def dates(self, typed):
         if typed and self.pick(True, False):

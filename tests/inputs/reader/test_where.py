@@ -2,6 +2,8 @@
 
 import pytest
 
+import popkit as pk
+
 
 @pytest.mark.parametrize(
     ("ages", "chosen", "expected"),
@@ -31,3 +33,19 @@ def test_a_sheet_that_lacks_the_column_is_named(cells, workbook, caplog):
 def test_years_of_birth_are_parts_that_can_be_added(cells):
     content = "year,BirthYear,population\n2001,1999,50\n2001,2000,70"
     assert cells(content, where={"BirthYear": "*"}) == ["2001 population 120"]
+
+
+def test_a_chosen_label_gives_its_unit_and_its_day(cells, caplog):
+    content = "year,kind,population\n2001,Women 1 January (in thousands),52\n2001,other,7"
+    found = cells(content, where={"kind": "Women 1 January (in thousands)"})
+    assert found == ["2001 female population 52000"]
+    assert "counted on 1 January" in caplog.text
+
+
+def test_labels_whose_ages_overlap_are_not_added(cells):
+    labels = ["Malays 60 - 64 Years", "Malays 65 - 69 Years", "Malays 65 Years & Over"]
+    content = "year,kind,population\n" + "".join(
+        f"2001,{label},{50 + n}\n" for n, label in enumerate(labels)
+    )
+    with pytest.raises(pk.InputError, match="overlap"):
+        cells(content, where={"kind": "*"})

@@ -251,8 +251,8 @@ def test_a_column_of_measurements_is_no_column_of_places(cells):
 
 
 def test_births_that_are_not_whole_get_a_note(cells, caplog):
-    cells("year,births\n2001,6.8")
-    assert "6.8 births are not whole persons" in caplog.text
+    cells("year,births\n2001,168.3")
+    assert "168.3 births are not whole persons" in caplog.text
 
 
 @pytest.mark.parametrize(

@@ -20,10 +20,11 @@ def check_sizes(counts: pd.DataFrame, keys: list[str]) -> None:
         row = counts.loc[counts["value"].idxmax()]
         raise InputError(
             f"{row['file']}, row {row['row']}: {row['value']:,.15g} is more people than there are. "
-            "If the file is in persons, say so with --scale 1; if in thousands, with --scale 1000."
+            f"Correct it, under {row['heading']!r}. Or if the file is in persons, say so with "
+            "--scale 1; if in thousands, with --scale 1000."
         )
     events = counts[counts["measure"].isin(["births", "deaths"]) & counts["scale"].isna()]
-    if len(events) > 4 and events["value"].max() < 10 and _mostly_fractions(events["value"]):
+    if _are_rates(events):
         row = events.loc[events["value"].idxmax()]
         raise InputError(
             f"{row['file']}, row {row['row']}: {row['measure']} of at most {row['value']:g} are "
@@ -57,6 +58,14 @@ def check_sizes(counts: pd.DataFrame, keys: list[str]) -> None:
             f"{found} is not whole persons. If it is in thousands, add --scale 1000; if in "
             "millions, --scale 1000000."
         )
+
+
+def _are_rates(events: pd.DataFrame) -> bool:
+    """Crude rates per 1,000 stay under 100. An estimate split by age may have small fractions."""
+    values = events["value"]
+    if events["age"].isna().all():
+        return values.max() < 100 and (values % 0.5 > 0).mean() >= 0.5
+    return len(values) > 4 and values.max() < 10 and _mostly_fractions(values)
 
 
 def _are_shares(people: pd.DataFrame, given: pd.Series, keys: list[str]) -> bool:
@@ -104,5 +113,5 @@ def _refuse_hidden_units(people: pd.DataFrame) -> None:
         raise InputError(
             f"{row['file']}, row {row['row']}: populations such as {row['value']:.10g} look like "
             "thousands or millions, but no unit is stated. Give it: --scale 1000, --scale 1000000, "
-            "or --scale 1 to take them as they are."
+            "or --scale 1 to take them as they are. If they are not people, use --measure NAME."
         )

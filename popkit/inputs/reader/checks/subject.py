@@ -36,6 +36,12 @@ def refuse_other_subject(grid: Grid, layout: Layout) -> None:
             f"{grid.label}: {events[0][:70]!r} names both births and deaths, and no heading says "
             "which these are. Say it with --measure NAME."
         )
+    chances = [title for title in titles[:3] if known.PROBABILITIES.search(plain(title))]
+    if chances and layout.shared.measure == "death_rate":
+        raise NothingToRead(
+            f"{grid.label}: by the title {chances[0][:70]!r}, it holds probabilities of dying. "
+            "They are not read: give death rates (mx), or deaths."
+        )
     if layout.shared.foreign:
         title = next((t for t in titles if describe(t).foreign), layout.corner)
         title = title or [*titles, grid.file][0]

@@ -88,6 +88,9 @@ def _check_rates(rows: pd.DataFrame, measure: str, scale_given: bool) -> None:
         rows = rows[rows["age"].between(5, 59)]
     low, high = _POSSIBLE[measure]
     typical = rows["value"].quantile(0.75 if measure == "fertility" else 0.5)
+    # A few summary figures far too high show that other quantities are mixed in.
+    if low and (rows["value"] > 2 * high).mean() > 0.05:
+        typical = rows["value"].max()
     if not (typical < low or typical > high):
         return
     row = rows.loc[(rows["value"] - typical).abs().idxmin()]

@@ -12,6 +12,7 @@ from pathlib import Path
 from popkit.errors import InputError
 from popkit.inputs.reader.containers.cubes import json_stat_grids, pc_axis_grid
 from popkit.inputs.reader.containers.text import Opener, Text, text_grid
+from popkit.inputs.reader.containers.trimming import trimmed
 from popkit.inputs.reader.containers.workbooks import OLD_EXCEL, sheet_grids
 from popkit.inputs.reader.grid import Grid, grid_of_cells
 from popkit.inputs.reader.options import NothingToRead, Options
@@ -36,7 +37,8 @@ def grids(path: Path, options: Options) -> Iterator[Grid | NothingToRead]:
     if not path.is_file():  # a pipe can be read only once
         opener = partial(io.BytesIO, path.read_bytes())
     try:
-        yield from _unpacked(label, path.name, opener, options, nested=False)
+        for found in _unpacked(label, path.name, opener, options, nested=False):
+            yield trimmed(found) if isinstance(found, Grid) else found
     except _DAMAGE as error:
         raise InputError(
             f"{label} is damaged or incomplete ({error}). Download it again."

@@ -40,8 +40,10 @@ def named_columns(
     figures: list[int] = []
     for i in reversed(free):  # a label stands to the right of its code, and says more
         # A column that its heading claims for values keeps them, so that a typo is reported.
-        has_digits = any(cell[0].isdigit() for cell in cells[i])
-        if (across and meanings[i].when) or (meanings[i].measure and has_digits):
+        claimed = (meanings[i].measure or meanings[i].ages) and any(
+            c[0].isdigit() for c in cells[i]
+        )
+        if claimed or (across and meanings[i].when):
             figures.insert(0, i)
         elif not _take_by_labels(layout, i, cells[i], i in years[:1]):
             (figures if _mostly(cells[i], is_figure) else layout.others).insert(0, i)
@@ -67,6 +69,8 @@ def named_columns(
 def _take_by_heading(layout: Layout, i: int, samples: dict[int, list[str]], dated: bool) -> bool:
     part, words, cells = role(layout.headings[i]), plain(layout.headings[i]), samples[i]
     names = [samples[j] for j in layout.columns(f"{words} name", f"{words} label")]
+    if layout.headings[i] == "#" and cells[:2] in (["0", "1"], ["1", "2"]):
+        part = "aside"  # it numbers the rows
     if part in ("age", "sex") and len(cells) in map(len, names):
         part = "aside"  # it has only a code for each of those names
     if part == "year" and not (_mostly(cells, date_of) or serial_dates(cells)):

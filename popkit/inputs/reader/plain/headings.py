@@ -17,7 +17,8 @@ def heading_rows(grid: Grid, options: Options) -> range:
     for i, row in enumerate(map(with_dates, grid.rows)):
         if _filled(row) < 2 and not any(map(_is_dated, row[1:])):
             continue
-        if _names_columns(row, options) and not (main is not None and _fits(row, grid.rows[main])):
+        is_data = i in grid.years_down or (main is not None and _fits(row, grid.rows[main]))
+        if not is_data and _names_columns(row, options):
             main = i
         elif main is not None and any(map(is_figure, row[1:])):
             if grid.separator != " " or len(row) <= len(grid.rows[main]) + 1:
@@ -43,7 +44,9 @@ def _names_columns(row: list[str], options: Options) -> bool:
     if numbers:
         return bare_number(cells[0]) is None and (labelled or len(numbers) > 9)
     if dated:  # but not a year beside a population that looks like one
-        return labelled or not row[0] or len(dated) > 1 + (dated == cells)
+        years = list(dict.fromkeys(date.year for date in map(date_of, dated) if date))
+        in_order = sorted(years) in (years, years[::-1])
+        return labelled or (in_order and (not row[0] or len(dated) > 1 + (dated == cells)))
     meanings = [describe(cell) for cell in cells]
     return {"female", "male"} <= {meaning.sex for meaning in meanings} or (
         (labelled or not row[0])
@@ -65,14 +68,11 @@ def _are_ages(numbers: list[str]) -> bool:
 
 def _fits(row: list[str], headings: list[str]) -> bool:
     """Small counts look like years or ages, but do not displace headings that they fit."""
-    years = list(dict.fromkeys(date.year for date in map(date_of, row) if date))
-    if any(map(_is_dated, headings[1:])) and sorted(years) not in (years, years[::-1]):
-        return True
-    if _filled(row) > _filled(headings) + (not headings[0]) or not any(map(is_figure, row)):
+    if not 0 < sum(map(is_figure, row)) <= _filled(headings) + (not headings[0]):
         return False
     if "year" in map(role, headings):
         return bool(row[0]) or all(headings[: len(row)])
-    return bool(row[0]) and (any(map(_is_dated, headings)) or date_of(row[0]) is not None)
+    return bool(row[0] and (any(map(_is_dated, headings)) or date_of(row[0]) or role(headings[0])))
 
 
 def _widened(grid: Grid, main: int) -> range:

@@ -1,27 +1,28 @@
 """A table with Japanese headings, whoever made it. `estat.py` adds what is known of e-Stat's.
 
-The years or the sexes may run across, after a heading that begins with a slash.
+The years, the sexes or the ages may run across, after a heading that begins with a slash.
 """
 
 import re
 import unicodedata
+from dataclasses import replace
 
 from popkit.inputs.reader.grid import Grid, Rows
 from popkit.inputs.reader.layout import Layout
 from popkit.inputs.reader.options import NothingToRead, Options
-from popkit.inputs.reader.spelling.meaning import (
-    FOREIGN,
-    Meaning,
-)
+from popkit.inputs.reader.spelling.ages import ages_of
+from popkit.inputs.reader.spelling.meaning import FOREIGN, Meaning
 from popkit.inputs.reader.spelling.numbers import bare_number
 
 NAME = "a table in Japanese"
 _ROLES = {
-    "year": "西暦|時間軸|調査年|年次",
+    "year": "西暦|時間軸|調査年|年次|時点$",
     "place": "都道府県名?$|地域|全国|市区町村名?$",
     "age": "(母の)?年齢",
     "sex": "男女|性別",
 }
+_LABELS_ACROSS = f"/({_ROLES['sex']}|{_ROLES['age']})"
+_QUANTITIES = "表章[項事][目項]"
 _ASIDE = "(?i).*(コード|code)|元号|和暦|注|annotation|/項目"
 _MEASURES = {
     "合計特殊出生率": "tfr",
@@ -50,12 +51,12 @@ def japanese_layout(grid: Grid, census_month: int | None = None) -> Layout:
     )
     table.shared = FOREIGN
     across = _start_of_years(grid, top)
-    sexes = next((i for i, h in enumerate(table.headings) if re.match(f"/({_ROLES['sex']})", h)), 0)
-    across = sexes or across
+    slash = next((i for i, h in enumerate(table.headings) if re.match(_LABELS_ACROSS, h)), 0)
+    across = slash or across
     for i, heading in enumerate(table.headings[across + 1 :], across + 1):
-        if sexes and (meaning := _sex_across(grid.rows[:top], sexes, i, heading)):
+        if slash and (meaning := _label_across(grid.rows[:top], slash, i, heading)):
             table.values[i] = meaning
-        elif sexes and heading:
+        elif slash and heading:
             table.unread.append(i)
         elif heading:
             table.values[i] = Meaning(when=_date(heading, census_month))
@@ -67,7 +68,7 @@ def japanese_layout(grid: Grid, census_month: int | None = None) -> Layout:
             continue
         elif part and part not in table.roles:
             table.roles[part] = i
-        elif heading == "表章項目":
+        elif re.fullmatch(_QUANTITIES, heading):
             table.said[i] = quantity
         elif heading == "unit":
             table.said[i] = lambda cell: Meaning(
@@ -76,7 +77,8 @@ def japanese_layout(grid: Grid, census_month: int | None = None) -> Layout:
         elif heading == "value" or (not quantity(heading).foreign and _has_figures(grid, i, top)):
             table.values[i] = Meaning() if heading == "value" else quantity(heading)
         else:
-            (table.unread if _has_figures(grid, i, top) else table.others).append(i)
+            of_values = _has_figures(grid, i, top) or heading.endswith("】")  # it has a unit
+            (table.unread if of_values else table.others).append(i)
     table.respell("year", lambda cell: _date(cell, census_month))
     table.respell("age", _ages)
     table.respell("sex", lambda cell: SEXES.get(cell.removesuffix("性"), cell))
@@ -112,15 +114,32 @@ def _start_of_years(grid: Grid, top: int) -> int:
     return len(headings) if start is None else start
 
 
-def _sex_across(above: Rows, slash: int, column: int, heading: str) -> Meaning | None:
-    """A heading such as 男【千人】, with what the rows above say of its column."""
-    found = re.fullmatch(rf"({'|'.join(SEXES)})(?:【([千万]?人)】)?", heading)
-    if not found:
+def _label_across(above: Rows, slash: int, column: int, heading: str) -> Meaning | None:
+    """A heading such as 男【千人】 or 5歳, with what the rows above say of its column."""
+    label, unit = re.split("【|$", heading.removesuffix("】"), maxsplit=1)
+    if unit not in ("", "人", *_UNITS) or not (meaning := _sex_or_ages(label)):
         return None
-    tiers = [row for row in above if row[column:] and re.fullmatch("/(?!.*コード).+", row[slash])]
-    classes = tuple((row[slash][1:], row[column]) for row in tiers)
-    measure = next((quantity(name).measure for name, _ in classes), None)
-    return Meaning(measure, SEXES[found[1]], scale=_UNITS.get(found[2]), classes=classes)
+    meaning = replace(meaning, scale=_UNITS.get(unit))
+    for row in above:
+        if not row[column:] or not re.fullmatch("/(?!.*コード).+", row[slash]):
+            continue
+        name, label = row[slash][1:], row[column]
+        if re.fullmatch(_QUANTITIES, name):
+            said = quantity(label)
+        elif re.match(_LABELS_ACROSS, row[slash]):
+            said = _sex_or_ages(label) or FOREIGN
+        else:
+            said = Meaning(quantity(name).measure, classes=((name, label),))
+        meaning = meaning.over(said)
+    return None if meaning.foreign else meaning
+
+
+def _sex_or_ages(label: str) -> Meaning | None:
+    """総数 is all ages or both sexes, and so says nothing against another row's sex."""
+    if label in SEXES:
+        return Meaning(sex=SEXES[label]) if SEXES[label] != "total" else Meaning()
+    ages = ages_of(_ages(label) or "?") if label else None
+    return Meaning(ages=ages) if ages and re.search("歳|不詳", label) else None
 
 
 def _narrow(text: str) -> str:
@@ -132,8 +151,10 @@ def _has_figures(grid: Grid, column: int, top: int) -> bool:
 
 
 def quantity(label: str) -> Meaning:
-    """As in 人口（男）, 出生数_男【人】 or A1101_総人口【人】. Anything more is not ours."""
+    """As in 人口（男）, 出生数_男【人】 or A1201_0～4歳人口【人】. Anything more is not ours."""
     text = re.sub(r"^[A-Z]\d+_", "", _narrow(label))
+    if aged := re.match(r"\d+(?:[~〜]\d+)?歳(?:以上|未満)?(?=人口)", text):
+        return replace(quantity(text[aged.end() :]), ages=ages_of(_ages(aged[0]) or ""))
     for word, measure in _MEASURES.items():
         if found := re.fullmatch(
             rf"{word}(?:[(_]?({'|'.join(SEXES)})\)?)?(?:[【(]([千万]?人|[-‐])[】)])?", text

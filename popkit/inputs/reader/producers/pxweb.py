@@ -25,7 +25,7 @@ from popkit.inputs.reader.spelling.meaning import (
 )
 from popkit.inputs.reader.spelling.words import plain
 
-NAME = "a PxWeb table"
+NAME = "a PxWeb, PC-Axis or JSON-stat table"
 _AND = "(?:and|och|og|ja|und|et|y)"
 _TIME = rf"{_AND} (ar|year|time|tid|vuosi|jahr|annee|ano|periodo|month|manad|quarter)$"
 _QUARTERS_END = ("03-31", "06-30", "09-30", "12-31")

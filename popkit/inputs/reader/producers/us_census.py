@@ -30,6 +30,7 @@ _BY_YEAR = re.compile(rf"({'|'.join(_MEASURES)})_?(\d{{4}})(?:_CIV|_(MALE|FEM))?
 _BY_SEX = re.compile(r"(?:TOT_POP|POPESTIMATE|TOTAL_POP)|(?:TOT|POPEST)_(MALE|FEM)(?:ALE)?")
 _BY_AGE = re.compile(r"POP_\d|(UNDER|AGE)\d")
 _SEXES = {"MALE": "male", "FEM": "female", None: None}
+_AGE_GROUPS = {"0": "total", "18": "85+"} | {str(n + 1): f"{5 * n}-{5 * n + 4}" for n in range(17)}
 _CLASSES = ("ORIGIN", "RACE", "HISP", "UNIVERSE", "SUMLEV")
 
 
@@ -120,6 +121,6 @@ def _decode_county_file(grid: Grid, table: Layout) -> None:
     if vintage[1] == "2020":  # some files of this vintage have April before the last July
         years["14" if "14" in grid.sample(table.roles["year"], 1) else "13"] = "2020"
     table.respell("year", years.get)
-    table.assign(age="AGEGRP")
-    groups = {"0": "total", "18": "85+"} | {str(n + 1): f"{5 * n}-{5 * n + 4}" for n in range(17)}
-    table.respell("age", lambda cell: groups.get(cell, f"code {cell}"))
+    if "AGEGRP" in table.headings:
+        table.assign(age="AGEGRP")
+        table.respell("age", lambda cell: _AGE_GROUPS.get(cell, f"code {cell}"))

@@ -15,6 +15,7 @@ from popkit.inputs.reader.spelling.ages import ages_of
 from popkit.inputs.reader.spelling.meaning import Meaning, describe
 
 NAME = "the US Census Bureau"
+_NOT_ESTIMATES = "(?i)april|census|base|^id2$"
 
 
 def recognises(grid: Grid) -> bool:
@@ -27,15 +28,17 @@ def recognises(grid: Grid) -> bool:
 
 def layout(grid: Grid, options: Options) -> Layout:
     top = next((i for i, row in enumerate(grid.rows[:8]) if sum(map(bool, row)) > 1), 0)
+    coded = grid.rows[top][0] == "GEO.id"  # American FactFinder put codes over the headings
+    top += coded
     stop = next((i for i, row in enumerate(grid.rows[top + 1 :], top + 1) if row and row[0]), top)
     # The number of a footnote may cling to a date, as in "July 1, 20103".
     rows = [[re.sub(r"(?<=1, \d{4})\d$", "", cell) for cell in row] for row in grid.rows]
     table = plain_layout(replace(grid, rows=rows), options, range(top, stop))
     for i, heading in enumerate(table.headings):
-        if i in (*table.values, *table.unread) and re.search("(?i)april|census|base", heading):
+        if i in (*table.values, *table.unread) and re.search(_NOT_ESTIMATES, heading):
             table.release(i)
     table.values = {i: replace(meaning, unknown="") for i, meaning in table.values.items()}
-    titles = [line for line in grid.lines(top) if not line.lower().startswith("table with")]
+    titles = [line for line in grid.lines(top - coded) if not line.lower().startswith("table with")]
     subject = (
         describe(re.split(r" for | in the ", titles[0])[0]) if titles else Meaning("population")
     )

@@ -115,7 +115,7 @@ def is_age(cell: str) -> bool:
 
 def ages_within(text: str) -> Ages | None:
     """The ages that a heading such as "Women aged 15-49" names."""
-    text = re.sub(YEAR, "", text).replace("_", " ").strip()
+    text = re.sub(YEAR, "", text).replace("_", " ").replace("&", "and").strip()
     if not re.search(r"\d", text) or re.fullmatch(r"(?i)years? ?\d+", text):
         return None
     if is_age(text):
@@ -129,6 +129,7 @@ def ages_within(text: str) -> Ages | None:
         rf"^{people}[, ]*()({group}|\d{{1,3}})(?: years?)?$",
         rf"^(?:total|{people}) ()(\d{{1,3}}(?: ?-(?: ?\d{{1,3}})?|\+)?) (?:population|deaths)\b",
         rf"(?<![\d-])()({group}) years(?: old| of age)?$",
+        r"(?<![\d-])()(\d{1,3} years and (?:over|older))$",
         rf"\b{people} ()(\d{{1,3}} years of age and (?:over|older))",
         rf"\b{people}[, (]+()(?!1 0|100 0)({group})",
     ):

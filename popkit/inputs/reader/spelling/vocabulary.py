@@ -37,7 +37,7 @@ ROLES = {
     "grupos? (de )?edad|aldur|vanus|vecums|starost|wiek|vek|возраст",
     "sex": "(sex|gender)( name| label)?|kon|kjonn|geschlecht|sexe|sexo|sesso|geslacht|sukupuoli|"
     "kyn|sugu|dzimums|spol|plec|pohlavi",
-    "place": "place|country|country name|country or area|location|loc name|entity|geo|"
+    "place": "place|country|country name|country (or )?area( name)?|location|loc name|entity|geo|"
     "geopolitical entity|geography|geography name|geographic area|region|"
     "(major area )?region (subregion )?country or area|area|area name|ref area|reference area|"
     "region name|regions|location name|territorio( di residenza)?|(statisticna )?regija|kraj|"
@@ -212,6 +212,10 @@ OF_THE_FILE = re.compile(
     r"(?i)download|export(ed|\b)|extract|updat|releas|publish|creat|generat|source|©|"
     r"^sep ?=|^```|^contents$"
 )
+#: A cell that begins a remark, in whose row a number is no value.
+REMARK = re.compile(
+    r"(?i)^((last |date )?(updat|releas|publish|extract)\w*|source|page)$|^\d\) |:$"
+)
 #: A footnote that begins so gives the day of a count.
 REFERENCE_DAY = re.compile(r"\b(reference (day|date|time|period)|stichtag) (\w+ ){0,3}\w+")
 #: Classifications whose labels overlap, or are versions of one figure.
@@ -242,8 +246,8 @@ SOME_EVENTS = re.compile(
     r"\b(infant|neonatal|perinatal|maternal|child|f[oe]+tal|excess|(deaths?|mortality) (from|due|"
     r"involving|attribut\w+)|cancers?|covid|suicides?|homicides?|firearms?|guns?|overdoses?|drugs?|"
     r"opioids?|alcohol|road|traffic|accident\w*|malaria|hiv|aids|tuberculosis|influenza|pneumonia|"
-    r"disasters?|expected deaths|average (daily|weekly|monthly)|year to date|ytd|first half|"
-    r"(first|home) births|in hospitals?|"
+    r"disasters?|external|expected deaths|average (daily|weekly|monthly)|year to date|ytd|"
+    r"first half|(first|home) births|in hospitals?|"
     r"diabetes|heart|stroke|preterm|multiple births|twins?|(out of|outside) (wedlock|marriage))\b"
 )
 #: Signs of a table of births or deaths that do not say which, or whether as counts or rates.
