@@ -16,7 +16,7 @@ from popkit.inputs.reader.layout import Layout, doubt_about
 from popkit.inputs.reader.options import NothingToRead, Options
 from popkit.inputs.reader.spelling.ages import UNKNOWN, ages_of
 from popkit.inputs.reader.spelling.dates import date_of, dates_frame
-from popkit.inputs.reader.spelling.meaning import Meaning, describe, role, sex_of
+from popkit.inputs.reader.spelling.meaning import LABEL_READERS, Meaning, describe, role, sex_of
 from popkit.inputs.reader.spelling.vocabulary import PROBABILITIES
 from popkit.inputs.reader.spelling.words import is_total, listed, plain
 
@@ -72,7 +72,9 @@ def row_facts(
     for i in [*layout.others, *layout.said]:
         facts[CLASS + layout.headings[i]] = _tidied(body[i])
     _mention_lone_labels(grid, layout, facts, options)
-    said = [_said(grid, layout, body[i], options) for i in layout.said]
+    # The name of a data set counts only where a row does not name its own measure.
+    ranked = sorted(layout.said, key=lambda i: layout.said[i] is LABEL_READERS["dataset"])
+    said = [_said(grid, layout, body[i], options) for i in ranked]
     chosen = _chosen_labels(grid, layout, body, options)
     return [pd.DataFrame(facts, copy=False), *said, *chosen, *_units_in_labels(layout, facts)]
 

@@ -25,8 +25,9 @@ def in_persons(
     rates = table["measure"].isin(list(_TOO_LARGE)).to_numpy()
     scale = table["scale"].astype(float).fillna(layout.shared.scale or np.nan).to_numpy(copy=True)
     scale[~((counts & (scale >= 1)) | (rates & (scale <= 1)))] = np.nan
-    if options.scale:
-        scale[counts if counts.any() else rates | (not rates.any())] = options.scale
+    if options.scale:  # beside counts, only a factor below 1 is meant for the rates
+        of_counts = counts.any() and not (options.scale < 1 and rates.any())
+        scale[counts if of_counts else rates | (not rates.any())] = options.scale
     values = _numbers(
         grid, table, options.decimal or layout.decimal, counts.any(), (scale > 1).any()
     )

@@ -913,3 +913,53 @@ def test_e_stats_dashboard_gives_the_population_of_october(cells):
     content = "時点,地域コード,地域,総人口（総数）【人】,注記\n"
     content += "".join(f"{day},0{len(name)}000,{name},{n},\n" for day, name, n in rows)
     assert cells(content) == ["全国 2020 population 980", "青森県 2020 population 52"]
+
+
+ABS_QUARTERS = [("2020-Q1", 510), ("2020-Q2", 520), ("2020-Q3", 530), ("2020-Q4", 540)]
+
+
+@pytest.mark.parametrize(
+    ("headings", "row"),
+    [
+        (
+            "DATAFLOW,MEASURE: Measure,SEX: Sex,AGE: Age,REGION: Region,TIME_PERIOD: Time Period",
+            "ABS:ERP_Q(1.0.0),1: Estimated Resident Population,2: Females,A59: 5-9,6: Tasmania,{}",
+        ),
+        (
+            "STRUCTURE,STRUCTURE_ID,MEASURE,Measure,SEX,Sex,AGE,Age,REGION,Region,TIME_PERIOD,Time",
+            "DATAFLOW,ABS:ERP_Q(1.0.0),1,Population,2,Females,A59,5-9,6,Tasmania,{},",
+        ),
+        ("DATAFLOW,MEASURE,SEX,AGE,REGION,TIME_PERIOD", "ABS:ERP_Q(1.0.0),1,2,A59,Tasmania,{}"),
+    ],
+)
+def test_the_abs_data_explorer_gives_the_population_of_30_june(cells, caplog, headings, row):
+    rows = [f"{row.format(quarter)},{value}" for quarter, value in ABS_QUARTERS]
+    found = cells("\n".join([f"{headings},OBS_VALUE", *rows]))
+    assert found == ["Tasmania 2020 female 5-9 population 520"]
+    assert "counted at mid-year" in caplog.text
+
+
+def test_the_abs_data_explorers_bare_codes_of_other_measures_are_refused(cells):
+    with pytest.raises(pk.InputError, match="--measure"):
+        cells("DATAFLOW,MEASURE,REGION,TIME_PERIOD,OBS_VALUE\nABS:ERP_Q(1.0.0),2,6,2020-Q2,52")
+
+
+def test_statistics_canadas_death_rates_as_shown(cells):
+    content = (
+        '"Mortality rates, by age group 1"\n"Table: 13-10-0710-01"\n\n'
+        '"Geography, place of residence 14","Canada, place of residence",\n'
+        '"Characteristics 16","Mortality rate per 1,000 population 17",\n'
+        '"Age at time of death 22","2015","2016"\n,"Rates per 1,000 population",\n'
+        '"Age at time of death, under 1 year","4.5","4.4"\n\n'
+        'Footnotes:\n14,"A remark",1999 on\n'
+    )
+    assert cells(content) == ["Canada 2015 0 death_rate 0.0045", "Canada 2016 0 death_rate 0.0044"]
+
+
+def test_the_life_table_of_destatis_gives_its_life_expectancies(cells):
+    content = (
+        "Tabelle: 12621-0001\nSterbetafel (Periodensterbetafel): Deutschland, Jahre,;;;;\n"
+        ";männlich;;;\n;Gestorbene [d(x)];;Durchschnittliche Lebenserwartung [e(x)];\n2020/22;;;;\n"
+        "0 Jahre;325;e;78,33;e\n1 Jahr;22;e;77,58;e\n65 Jahre;1300;e;17,63;e\n"
+    )
+    assert cells(content) == ["2020 male e0 78.33", "2020 male e65 17.63"]

@@ -437,3 +437,19 @@ def test_a_series_at_mid_year_that_runs_a_year_longer_stays_exposure(write):
     july = write("year,Population 1 July\n2001,45\n2002,55\n2003,65", "b.csv")
     values = pk.read([december, july]).groupby("measure")["value"].agg(list).to_dict()
     assert values == {"exposure": [45, 55, 65], "population": [50, 60]}
+
+
+def test_a_rows_own_measure_outranks_the_name_of_its_data_set(cells):
+    content = "dataflow,measure,year,value\nX:DEATHS,Population,2001,520\nX:DEATHS,Deaths,2001,5"
+    assert cells(content) == ["2001 deaths 5", "2001 population 520"]
+
+
+def test_a_scale_below_1_is_for_the_rates_beside_counts(cells):
+    found = cells("year,age,deaths,death rate\n2001,70,52,2400", scale=1e-5)
+    assert found == ["2001 70 death_rate 0.024", "2001 70 deaths 52"]
+
+
+@pytest.mark.parametrize("unit", ["Jahre", "ans", "yrs"])
+def test_the_unit_of_an_age_is_no_flag(cells, unit):
+    found = cells(f"Deaths\n,2001\n2 {unit},52\n3 {unit},53")
+    assert found == ["2001 2 deaths 52", "2001 3 deaths 53"]

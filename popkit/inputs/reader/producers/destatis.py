@@ -21,6 +21,7 @@ from popkit.inputs.reader.spelling.words import plain
 NAME = "Destatis GENESIS"
 _PLACES = "DINSG|DLAND|DLANDX|REGBEZ|KREISE|GEMEIN|GEO.*"
 _ROLES = {_PLACES: "place", "GES|GESCH1": "sex", "ALT.*": "age", "MONAT": "month"}
+_QUALITY_MARKS = {"e", "p", "r", "s", "v"}
 _REGIONS = r"(?i)l.{1,2}nder|kreise|gemeinde(n|ebene)|regierungsbezirke|regionale|districts"
 
 
@@ -56,6 +57,8 @@ def _as_shown(grid: Grid, options: Options) -> Layout:
     titles = " ".join(grid.lines(tiers[0]))
     regional = bool(re.search(_REGIONS, titles))
     table = plain_layout(grid, options, range(tiers[0], stop))
+    for i in [i for i in table.others if set(grid.sample(i, table.first)) <= _QUALITY_MARKS]:
+        table.release(i)
     if not regional:
         _without_places(table)
     elif table.unread and "place" not in table.roles and not tiers[1:]:

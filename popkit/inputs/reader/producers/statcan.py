@@ -36,7 +36,7 @@ def recognises(grid: Grid) -> bool:
         " ".join(grid.lines(4) + grid.footer()),
     )
     units = any(row[:2] == ["", "Persons"] for row in grid.rows[:20])
-    return grid.find("Geography") is not None and bool(signed or units)
+    return _row_of_geography(grid) is not None and bool(signed or units)
 
 
 def layout(grid: Grid, options: Options) -> Layout:
@@ -53,6 +53,13 @@ def layout(grid: Grid, options: Options) -> Layout:
         i: replace(m, place=m.place and _label(m.place)) for i, m in table.values.items()
     }
     return table
+
+
+def _row_of_geography(grid: Grid) -> int | None:
+    """Tables of births and deaths say more, as in "Geography, place of residence"."""
+    rows = enumerate(grid.rows[:40])
+    longer = (i for i, row in rows if any(row[1:]) and _label(row[0]) == "Geography")
+    return next(longer, grid.find("Geography"))
 
 
 def _label(cell: str) -> str:
@@ -107,7 +114,7 @@ def _unit_or_rate(label: str) -> Meaning:
 
 
 def _as_shown(grid: Grid, options: Options) -> Layout:
-    top = grid.find("Geography") or 0
+    top = _row_of_geography(grid) or 0
     rows = enumerate(grid.rows[top + 1 :], top + 1)
     stop = next(
         (i for i, row in rows if any(is_figure(c) and not date_of(c) for c in row[1:])), top
@@ -124,4 +131,6 @@ def _as_shown(grid: Grid, options: Options) -> Layout:
     # The symbol t marks a series that has ended, and F a figure too unreliable to be given.
     table.spell |= dict.fromkeys(table.values, lambda cell: re.sub("t$|^F$", "", cell))
     table.decimal = "."
+    # Stray quotation marks may spread a footnote over the columns of values.
+    table.prepare = lambda block: block[~(block[0] == "Footnotes:").cummax()]
     return table

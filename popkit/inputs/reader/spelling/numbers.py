@@ -11,7 +11,7 @@ _MISSING = re.compile(
     r"[.:…\-–—*]*(\s+[a-z]{1,3})?|\.\.+t|n/?a|n\.a\.?|#n/a|nan|null|none|\[?[xzc]\]?", re.I
 )
 # Letters after a number are a flag, unless they could be a unit.
-_LETTERS = r"\s+(?!bn|tn|th|tsd|pc)[a-jln-z]{1,3}"
+_LETTERS = r"\s+(?!bn|tn|th|tsd|pc|jah|ans?\b|yrs?\b)[a-jln-z]{1,3}"
 _FLAG = rf"(?:\s*(?:\*+|[†‡¹²³⁴⁵⁶⁷⁸⁹⁾⁽]+|\[[^\]]*\]|\(\w{{1,4}}\))|\s+\d\)|{_LETTERS}|[bepr])*"
 _NUMBER = re.compile(
     rf"(?:\([pr]\) )?([+-]?(?:\d[\d.,]*|[.,]\d+)(?:e[+-]?\d+)?){_FLAG}", re.I | re.A

@@ -19,7 +19,8 @@ LOCAL_PLACES = (
     "town|city|municipality|county|state|province|prefecture|canton|kanton|district|kommune?|"
     "kunta|lan|fylke|bundesland|gemeinde|gemeente|commune|municipios?|provincias?|область|"
     "comunidad(es)?( autonomas?)?|cities|entidad( federativa)?|concelhos?|stadsdeel|ilce|"
-    r"lad? ?name ?\d*|neighbou?rhood|council area|(nhs|health) board( area)?"
+    r"lad? ?name ?\d*|neighbou?rhood|(council|local government) area|"
+    "(nhs|health) board( area)?"
 )
 #: Headings of the columns that say what a row is about.
 ROLES = {
@@ -30,7 +31,7 @@ ROLES = {
     "aar|tid|manad|maned|kvartal|jahr|stichtag|datum|annee|ano|anno|periodo|periode|perioden|jaar|"
     "vuosi|aasta|gads|metai|leto|rok|tahun|год",
     "age": "ages?( name| label)?|age gro?u?ps?( name| label)?|"
-    "age grp|age class|age band|age years|age in years|"
+    "age at (time of )?death|age grp|age class|age band|age years|age in years|"
     "(single|five|ten|5|10) year (of age|ages?|age groups?)|age of (the )?mother|"
     "mothers? s? ?age|alder|aldersgruppe|aldersgrupp|(moderns|moders|mors) alder|alter|"
     "altersjahre|altersgruppen?|altersklasse|edad( simple| en anos.*)?|idade|eta|leeftijd|ika|"
@@ -86,7 +87,7 @@ MEASURE_WORDS = {
     "lebenserwartung (im alter von|mit) 65( jahren)?",
     "e0": "e 0|l ex|lifee?xp|life exp|(average )?life expectancy|expectation of life|"
     "esperan[zc]a (de )?vida( (a[lo] )?nas?cer)?|lebenserwartung bei (der )?geburt|"
-    "esperance de vie a la naissance",
+    "(durchschnittliche )?lebenserwartung e x|esperance de vie a la naissance",
     "death_rate": "n?mx|n mx|deaths? ?rates?|mortality( rates?)?|dodstal|dodsrater|"
     rf"{_RATE_OF}(deces|mortali\w+)",
     "deaths": "deaths?|^died$|deceased|doda|dode|dodsfall|gestorbene|sterbefalle|todesfalle|deces|"
