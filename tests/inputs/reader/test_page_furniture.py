@@ -53,3 +53,8 @@ def test_a_repeated_heading_does_not_make_small_counts_ages(cells):
     head = "year,0-14,15+\n"
     found = cells(f"Population\n{head}2001,71,83\n{head}2002,73,14")
     assert found[1::2] == ["2001 15+ population 83", "2002 15+ population 14"]
+
+
+def test_a_first_row_without_its_value_is_no_heading(cells):
+    found = cells("year,sex,age,deaths\n2001,female,0-64,\n2001,male,0-64,180")
+    assert found == ["2001 female 0-64 deaths nan", "2001 male 0-64 deaths 180"]

@@ -78,15 +78,16 @@ def _fits(row: list[str], headings: list[str]) -> bool:
 def _widened(grid: Grid, main: int) -> range:
     """Rows next to the main one belong to it if they hold no figures and begin blank or named."""
     start, stop = main, main + 1
-    parts = enumerate(map(role, grid.rows[main]))
-    labels = max((i for i, part in parts if part in ("year", "age", "sex")), default=0)
+    parts = {i: part for i, part in enumerate(map(role, grid.rows[main])) if part}
+    labels = max((i for i, part in parts.items() if part in ("year", "age", "sex")), default=0)
     for i, row in ((i, row) for i, row in reversed(grid.filled.items()) if i < main):
         set_in = _filled(row) == 1 and any(row[1:labels])  # a title, away from the edge
         if set_in or not _is_tier(row, grid, above=True, apart=i < start - 1):
             break
         start = i
     for i, row in ((i, row) for i, row in grid.filled.items() if i > main):
-        if not _is_tier(row, grid, above=False, apart=i > stop):
+        only_labels = all(j in parts for j, cell in enumerate(row) if cell)  # its values are blank
+        if only_labels or not _is_tier(row, grid, above=False, apart=i > stop):
             break
         stop = i + 1
     return range(start, stop)
