@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from popkit.errors import InputError
-from popkit.inputs.reader.spelling.dates import date_of
+from popkit.inputs.reader.spelling.dates import date_of, in_order
 from popkit.inputs.reader.spelling.numbers import is_figure
 from popkit.inputs.reader.spelling.vocabulary import REMARK
 from popkit.inputs.reader.spelling.words import squeezed
@@ -58,18 +58,12 @@ class Grid:
     @cached_property
     def years_down(self) -> set[int]:
         """The positions of rows that begin with a date, in a run of three or more in order."""
-        firsts = [
-            next((j, cell) for j, cell in enumerate(row) if cell) for row in self.filled.values()
-        ]
-        dates = [(column, date_of(cell)) for column, cell in firsts]
         positions, found = list(self.filled), set()
+        columns = list(map(first_filled, self.filled.values()))
+        dates = [date_of(self.rows[i][j]) for i, j in zip(positions, columns, strict=True)]
         for n in range(len(dates) - 2):
-            columns, run = zip(*dates[n : n + 3], strict=True)
-            if (
-                len(set(columns)) == 1
-                and all(run)
-                and list(run) in (sorted(run), sorted(run)[::-1])
-            ):
+            run = [date for date in dates[n : n + 3] if date]
+            if len(run) == 3 and len(set(columns[n : n + 3])) == 1 and in_order(run):
                 found |= set(positions[n : n + 3])
         return found
 
@@ -107,6 +101,11 @@ def each(column: pd.Series, function: Callable[..., Any]) -> Array:
     results = [function(cell) for cell in cells]
     kind = bool if all(isinstance(result, bool) for result in results) else object
     return np.fromiter(results, kind, len(results))[codes]
+
+
+def first_filled(row: Sequence[str]) -> int:
+    """The position of the first cell that is not blank, in a row that has one."""
+    return next(i for i, cell in enumerate(row) if cell)
 
 
 def is_remark(row: Sequence[str]) -> bool:

@@ -7,7 +7,7 @@ from functools import partial
 
 import pandas as pd
 
-from popkit.inputs.reader.grid import Block, Grid
+from popkit.inputs.reader.grid import Block, Grid, first_filled
 
 
 def trimmed(grid: Grid) -> Grid:
@@ -17,7 +17,7 @@ def trimmed(grid: Grid) -> Grid:
 
 def _without_margin(grid: Grid) -> Grid:
     rows = [row for row in grid.rows + grid.last_rows if any(row)]
-    margin = min((next(i for i, cell in enumerate(row) if cell) for row in rows), default=0)
+    margin = min(map(first_filled, rows), default=0)
     if not margin or len(rows) < 3:  # one row under its years may just lack a label
         return grid
 

@@ -5,7 +5,7 @@ from itertools import pairwise
 from popkit.inputs.reader.grid import Grid
 from popkit.inputs.reader.options import NothingToRead, Options
 from popkit.inputs.reader.spelling.ages import ages_of, is_age
-from popkit.inputs.reader.spelling.dates import date_of, with_dates
+from popkit.inputs.reader.spelling.dates import date_of, in_order, with_dates
 from popkit.inputs.reader.spelling.meaning import describe, role
 from popkit.inputs.reader.spelling.numbers import bare_number, is_figure
 from popkit.inputs.reader.spelling.words import listed, plain
@@ -45,8 +45,7 @@ def _names_columns(row: list[str], options: Options) -> bool:
         return bare_number(cells[0]) is None and (labelled or len(numbers) > 9)
     if dated:  # but not a year beside a population that looks like one
         years = list(dict.fromkeys(date.year for date in map(date_of, dated) if date))
-        in_order = sorted(years) in (years, years[::-1])
-        return labelled or (in_order and (not row[0] or len(dated) > 1 + (dated == cells)))
+        return labelled or (in_order(years) and (not row[0] or len(dated) > 1 + (dated == cells)))
     meanings = [describe(cell) for cell in cells]
     return {"female", "male"} <= {meaning.sex for meaning in meanings} or (
         (labelled or not row[0])

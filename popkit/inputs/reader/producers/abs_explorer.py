@@ -11,6 +11,7 @@ from popkit.errors import note
 from popkit.inputs.reader.grid import Grid
 from popkit.inputs.reader.layout import Layout
 from popkit.inputs.reader.options import Options
+from popkit.inputs.reader.spelling.dates import QUARTER_ENDS
 from popkit.inputs.reader.spelling.meaning import FOREIGN, LABEL_READERS, Meaning, describe_values
 
 NAME = "the Australian Bureau of Statistics"
@@ -28,7 +29,6 @@ _SEXES = {"1": "male", "2": "female", "3": "total"}
 _GROUPS = {"TOT": "total", "A04": "0-4", "A59": "5-9"} | {
     f"A{age}": f"{age}-{age + 4}" for age in range(10, 85, 5)
 }
-_QUARTERS = {"Q1": "03-31", "Q2": "06-30", "Q3": "09-30", "Q4": "12-31"}
 
 
 def recognises(grid: Grid) -> bool:
@@ -56,7 +56,9 @@ def layout(grid: Grid, options: Options) -> Layout:
     table.respell("place", _label)
     table.respell("sex", lambda cell: _SEXES.get(cell, _label(cell)))
     table.respell("age", _ages)
-    table.respell("year", lambda cell: re.sub("Q[1-4]$", lambda found: _QUARTERS[found[0]], cell))
+    table.respell(
+        "year", lambda cell: re.sub("Q[1-4]$", lambda found: QUARTER_ENDS[found[0]], cell)
+    )
     if dataflow.startswith("ERP_COMP") and grid.sample(table.roles["year"], 1)[0].isdigit():
         note(f"{grid.label}: its events may be those of the year to 30 June.")
     return table

@@ -15,6 +15,7 @@ from popkit.inputs.reader.options import NothingToRead, Options
 from popkit.inputs.reader.plain import plain_layout
 from popkit.inputs.reader.plain.titles import shared_meaning
 from popkit.inputs.reader.spelling.ages import is_age
+from popkit.inputs.reader.spelling.dates import QUARTER_ENDS
 from popkit.inputs.reader.spelling.meaning import (
     BY,
     Meaning,
@@ -28,7 +29,6 @@ from popkit.inputs.reader.spelling.words import plain
 NAME = "a PxWeb, PC-Axis or JSON-stat table"
 _AND = "(?:and|och|og|ja|und|et|y)"
 _TIME = rf"{_AND} (ar|year|time|tid|vuosi|jahr|annee|ano|periodo|month|manad|quarter)$"
-_QUARTERS_END = ("03-31", "06-30", "09-30", "12-31")
 _BY_YEAR_OF_BIRTH = re.compile("mean population by year of birth|medelfolkmangd efter fodelsear")
 _HABITS = {
     r"folkmangd|be 0101|statistics sweden|\bscb\b|00 (riket|sweden)|tilastokeskus|vaesto|"
@@ -135,4 +135,4 @@ def _as_label_of(variable: str, label: str) -> Meaning:
 
 def _last_day(quarter: str) -> str:
     found = re.fullmatch(r"(\d{4})[KQ]([1-4])", quarter)
-    return f"{found[1]}-{_QUARTERS_END[int(found[2]) - 1]}" if found else quarter
+    return f"{found[1]}-{QUARTER_ENDS['Q' + found[2]]}" if found else quarter

@@ -10,11 +10,11 @@ from popkit.inputs.reader.grid import Grid
 from popkit.inputs.reader.layout import Layout
 from popkit.inputs.reader.options import Options
 from popkit.inputs.reader.plain import plain_layout
+from popkit.inputs.reader.spelling.dates import QUARTER_ENDS
 
 NAME = "Stats NZ"
 _PERIODS = re.compile(r"\((?:Qrtly-Mar/Jun/Sep/Dec|Annual-(Mar|Jun|Sep|Dec))\)")
-_ENDS = {"Q1": "03-31", "Q2": "06-30", "Q3": "09-30", "Q4": "12-31"}
-_ENDS |= dict(zip(("Mar", "Jun", "Sep", "Dec"), _ENDS.values(), strict=True))
+_ENDS = QUARTER_ENDS | dict(zip(("Mar", "Jun", "Sep", "Dec"), QUARTER_ENDS.values(), strict=True))
 
 
 def recognises(grid: Grid) -> bool:

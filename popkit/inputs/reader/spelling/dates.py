@@ -30,6 +30,8 @@ _FOOTNOTE = r"\s*(\*+|[†¹²³⁴⁾⁽]+|\[[^\]]*\]|\((\w{1,4}|provisional|re
 _BESIDE_A_DATE = re.compile(
     r"\b(mid|year|yr|y|x|st|th|nd|rd|er|de|p|e|r|m|rok|jahr|jaar|ann?o|annee|ar|vuosi|tahun)\b"
 )
+#: The last month and day of each quarter.
+QUARTER_ENDS = {"Q1": "03-31", "Q2": "06-30", "Q3": "09-30", "Q4": "12-31"}
 _EXCELS_DAY_ZERO = datetime.date(1899, 12, 30)
 
 
@@ -86,6 +88,11 @@ def month_of(name: str) -> int | None:
 def are_months(labels: Iterable[str]) -> bool:
     """Whether some labels are months. One or two, such as March, may be places."""
     return sum(month_of(label) is not None for label in labels) > 2
+
+
+def in_order(times: Sequence[int] | Sequence[Date]) -> bool:
+    """Whether years or dates run forwards or backwards, as counts that look like them seldom do."""
+    return list(times) in (sorted(times), sorted(times, reverse=True))
 
 
 def serial_dates(cells: Sequence[str]) -> dict[str, str]:
