@@ -1,14 +1,19 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
+PYTEST := $(BIN)/pytest --numprocesses 2 --dist loadgroup
 
-.PHONY: book test lint lab setup
+.PHONY: book test test-all lint lab setup
 
 book: $(READY)
 	$(BIN)/popkit build
 
+# The book as readers get it, whatever data this machine has.
 test: $(READY)
-	$(BIN)/pytest --numprocesses 2 --dist loadgroup
+	POPKIT_VALIDATION_DATA= $(PYTEST) -m 'not validation and not slow'
+
+test-all: test
+	$(PYTEST) -m 'validation or slow'
 
 # The pages' cells are checked as notebooks.
 lint: $(READY)

@@ -7,6 +7,11 @@ import pytest
 
 from popkit.inputs.australia import fetch_australia
 
+MARKERS = {
+    "validation": "needs POPKIT_VALIDATION_DATA, which also holds Australia; given by the fixture",
+    "slow": "takes long; like `validation`, it is left to `make test-all`",
+}
+
 
 @pytest.fixture(scope="session", autouse=True)
 def private_cache(tmp_path_factory):
@@ -20,7 +25,7 @@ def private_cache(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def validation():
-    """The folder of real files that may not be bundled."""
+    """The folder of real files that may not be bundled. With it, Australia is fetched too."""
     if not (folder := os.environ.get("POPKIT_VALIDATION_DATA")):
         pytest.skip("POPKIT_VALIDATION_DATA is not set, so real downloads are not checked")
     return Path(folder)
@@ -48,10 +53,17 @@ def site(popkit, tmp_path_factory):
     return folder
 
 
+def pytest_configure(config):
+    for name, meaning in MARKERS.items():
+        config.addinivalue_line("markers", f"{name}: {meaning}")
+
+
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Tests that share a costly fixture go to the same worker."""
+    """Mark the tests that need the data, and send those with a costly fixture to one worker."""
     for item in items:
+        if "validation" in item.fixturenames:
+            item.add_marker(pytest.mark.validation)
         for costly in {"site", "rows", "blank"} & set(item.fixturenames):
             item.add_marker(pytest.mark.xdist_group(costly))
 
