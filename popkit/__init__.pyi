@@ -23,7 +23,7 @@ from .inputs.bundled import (
 )
 from .inputs.forecast_files import open_forecast as open_forecast, save_forecast as save_forecast
 from .inputs.own_data import read_total as read_total, read_vitals as read_vitals
-from .inputs.reader.files import read as read, read_archive as read_archive
+from .inputs.reader import read as read, read_archive as read_archive
 from .locations import data_folder as data_folder
 from .methods.calibrated.by_age import CalibratedModel as CalibratedModel
 from .methods.cohorts.life_table import LifeTable as LifeTable, survival_sd as survival_sd

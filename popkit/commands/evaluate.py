@@ -10,9 +10,7 @@ from popkit.commands.evaluate_report import VIEWS, findings
 from popkit.commands.output import save_tables, write_report
 from popkit.commands.provenance import collected_notes, provenance
 from popkit.errors import InputError, note
-from popkit.inputs.reader.files import read_archive, read_rows
-from popkit.inputs.reader.options import Options
-from popkit.inputs.reader.spelling.places import as_spelt_in
+from popkit.inputs.reader import Options, as_spelt_in, read_archive, read_rows
 from popkit.locations import require_folder
 from popkit.methods.past_errors.error_intervals import fit_growth_errors, interval_from_errors
 from popkit.methods.past_errors.error_measures import (

@@ -12,7 +12,7 @@ from typing import Any
 import pandas as pd
 
 from popkit import __version__
-from popkit.inputs.reader.files import data_files
+from popkit.inputs.reader import data_files
 from popkit.views.display import table_html
 from popkit.views.document import bullets, paragraph
 

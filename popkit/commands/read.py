@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from popkit.commands.output import print_csv
-from popkit.inputs.reader.files import read
+from popkit.inputs.reader import read
 
 
 def print_table(files: Sequence[Path], reading: Mapping[str, Any]) -> None:

@@ -7,7 +7,7 @@ import pooch
 import xarray as xr
 
 from popkit.errors import InputError
-from popkit.inputs.reader.demogdata import demogdata
+from popkit.inputs.reader import read_demogdata
 from popkit.locations import cache_dir, replacing
 from popkit.methods.cohorts.projection import SEXES
 from popkit.methods.cohorts.vital_rates import assemble_vitals
@@ -41,7 +41,9 @@ def australia() -> xr.Dataset:
     """Australia by sex and single age to 2003, from the Australian Demographic Data Bank."""
     if not all(map(_is_sound, HASHES)):
         raise InputError("Australia's data are not fetched yet. Run 'popkit fetch australia'.")
-    mortality, fertility = (demogdata(name, (_folder() / name).read_bytes()) for name in HASHES)
+    mortality, fertility = (
+        read_demogdata(name, (_folder() / name).read_bytes()) for name in HASHES
+    )
     return assemble_vitals(
         "Australia",
         death_rate=mortality["rate"].sel(sex=SEXES),

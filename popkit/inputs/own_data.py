@@ -7,10 +7,7 @@ import numpy as np
 import pandas as pd
 
 from popkit.errors import InputError, note
-from popkit.inputs.reader.classifications import without_repeats
-from popkit.inputs.reader.files import Paths, read_rows
-from popkit.inputs.reader.options import Options
-from popkit.inputs.reader.selection import CELL
+from popkit.inputs.reader import CELL, Options, Paths, read_rows, without_repeats
 from popkit.inputs.zero_rows import with_zero_rows
 from popkit.methods.cohorts.age_groups import ALL_AGES, regroup, without_subtotals
 from popkit.methods.totals.series import series_step

@@ -8,5 +8,26 @@
    each place, year, sex, age and measure.
 5. `joining` and `place_names` make one table of all files, and `summary` says what was understood.
 
-`spelling` knows how numbers, dates, ages, places and headings are written.
+`spelling` knows how numbers, dates, ages, places and headings are written. The rest of popkit
+may import only the names below.
 """
+
+from popkit.inputs.reader.classifications import without_repeats
+from popkit.inputs.reader.demogdata import read_demogdata
+from popkit.inputs.reader.files import Paths, data_files, read, read_archive, read_rows
+from popkit.inputs.reader.options import Options
+from popkit.inputs.reader.selection import CELL
+from popkit.inputs.reader.spelling.places import as_spelt_in
+
+__all__ = [
+    "CELL",
+    "Options",
+    "Paths",
+    "as_spelt_in",
+    "data_files",
+    "read",
+    "read_archive",
+    "read_demogdata",
+    "read_rows",
+    "without_repeats",
+]

@@ -2,16 +2,20 @@
 
 import io
 import warnings
+from typing import TYPE_CHECKING
 
 import numpy as np
-import xarray as xr
 
 from popkit.inputs.reader.options import NothingToRead
 
+if TYPE_CHECKING:
+    import xarray as xr
 
-def demogdata(label: str, data: bytes) -> xr.Dataset:
+
+def read_demogdata(label: str, data: bytes) -> "xr.Dataset":
     """The `rate` and the mid-year population `pop` of one object, by sex, age and year."""
     import rdata
+    import xarray as xr
 
     try:
         with warnings.catch_warnings():
@@ -36,7 +40,7 @@ def demogdata(label: str, data: bytes) -> xr.Dataset:
 
 def demogdata_rows(label: str, data: bytes) -> list[list[str]]:
     """The same as the rows of a sheet."""
-    saved = demogdata(label, data)
+    saved = read_demogdata(label, data)
     table = saved.to_dataframe().replace(np.inf, np.nan).reset_index()
     table = table.astype(object).fillna("").map(str)
     if saved.attrs["type"] == "mortality":
