@@ -154,7 +154,7 @@ def _read(args: Arguments) -> None:
     """Show what is understood of a file, as CSV."""
     from popkit.commands.read import print_table
 
-    print_table(args.files, _reading(args))
+    print_table(args.files, _reading(args) | {"with_day": args.with_day})
 
 
 def _intervals(args: Arguments) -> None:
@@ -270,6 +270,7 @@ def _parser() -> argparse.ArgumentParser:
     }
     add = command(_read, reads=True)
     add("files", **files)
+    add("--with-day", action="store_true", help="add the column 'counted': start, middle or end")
 
     add = command(_intervals, reads=True)
     add("files", **files)

@@ -46,7 +46,7 @@ def _match(
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The errors, with those of derived totals; and the archive's rows that have no outcome."""
     archive = read_archive(forecasts, reading.get("place"), decimal=reading.get("decimal"))
-    outcomes = read_rows(observed, Options(**reading, any_measure=True))
+    outcomes = read_rows(observed, Options.given(None, {**reading, "any_measure": True}))
     if renamed := as_spelt_in(outcomes["place"], archive["place"]):
         pairs = [f"{theirs!r} = {ours!r}" for theirs, ours in renamed.items()]
         note(f"Joined as one place: {', '.join(pairs[:3])}{', …' if pairs[3:] else '.'}")

@@ -27,7 +27,7 @@ def read_total(
     Figures from before a change of territory are scaled to the later one, so that the change is
     not taken for growth.
     """
-    return _total(*_one_place(paths, Options(place, **options)), since)
+    return _total(*_one_place(paths, Options.given(place, options)), since)
 
 
 def read_vitals(paths: Paths, place: str | None = None, **options: Any) -> "xr.Dataset":
@@ -36,14 +36,14 @@ def read_vitals(paths: Paths, place: str | None = None, **options: Any) -> "xr.D
     Age groups are split into single ages. A population on 31 December becomes that of the next
     1 January, and one at mid-year serves as exposure.
     """
-    return _vitals(*_one_place(paths, Options(place, **options)))
+    return _vitals(*_one_place(paths, Options.given(place, options)))
 
 
 def read_history(
     paths: Paths, place: str | None = None, *, since: int | None = None, **options: Any
 ) -> "pd.Series | xr.Dataset":
     """`read_vitals` if the files hold population, deaths and fertility by age, or `read_total`."""
-    table, name, source = _one_place(paths, Options(place, **options))
+    table, name, source = _one_place(paths, Options.given(place, options))
     if not (absent := _lacking(dict(list(_by_age(table).groupby("measure"))))):
         return _vitals(table, name, source).sel(year=slice(since, None))
     if table["age"].notna().any():

@@ -12,12 +12,12 @@
 may import only the names below.
 """
 
-from popkit.inputs.reader.classifications import without_repeats
-from popkit.inputs.reader.demogdata import read_demogdata
-from popkit.inputs.reader.files import Paths, data_files, read, read_archive, read_rows
-from popkit.inputs.reader.options import Options
-from popkit.inputs.reader.selection import CELL
-from popkit.inputs.reader.spelling.places import as_spelt_in
+from .classifications import without_repeats
+from .files import Paths, data_files, read, read_archive, read_rows
+from .options import Options
+from .producers.r_demography import read_demogdata
+from .selection import CELL
+from .spelling.places import as_spelt_in
 
 __all__ = [
     "CELL",

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from popkit.errors import InputError, note
-from popkit.inputs.reader.labels import CLASS
-from popkit.inputs.reader.spelling.ages import Ages
 from popkit.methods.cohorts.age_groups import age_groups, cell_numbers
+from .labels import CLASS
+from .spelling.ages import Ages
 
 
 def settled_ages(label: str, table: pd.DataFrame, left_out: list[Ages]) -> pd.DataFrame:

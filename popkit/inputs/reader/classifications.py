@@ -8,15 +8,12 @@ import numpy as np
 import pandas as pd
 
 from popkit.errors import InputError, note
-from popkit.inputs.reader.labels import CLASS
-from popkit.inputs.reader.options import Options
-from popkit.inputs.reader.spelling.ages import is_age
-from popkit.inputs.reader.spelling.dates import date_of, month_of
-from popkit.inputs.reader.spelling.meaning import describe, role
-from popkit.inputs.reader.spelling.vocabulary import COHORTS, MARITAL, NOT_PARTS
-from popkit.inputs.reader.spelling.words import is_total, listed, plain
-from popkit.inputs.reader.tidy import constant
 from popkit.methods.cohorts.age_groups import COUNTS, cell_numbers, first_rows, overlap
+from .labels import CLASS
+from .options import Options
+from .spelling import date_of, describe, is_age, is_total, listed, month_of, plain, role
+from .spelling.vocabulary import CLASSIFICATIONS, COHORTS, MARITAL, NOT_PARTS
+from .tidy import at, constant
 
 
 def one_per_cell(
@@ -139,20 +136,25 @@ def _compare_with_parts(
 ) -> None:
     counts = table["value"].where(table["measure"].isin(set(COUNTS) - {"migration"}))
     whole, parts = counts.where(is_it).groupby(cells).transform("max"), counts.mask(is_it)
-    if (larger := parts > whole * 1.01 + 5).any():
-        file, row = table[larger].iloc[0][["file", "row"]]
-        raise InputError(
-            f"{file}, row {row}: this part is larger than {total}, which so is not the total. "
-            f"Choose the rows with --where '{total.replace(' = ', '=', 1)}', or with another "
-            f"label. If the labels are places, use --place-column {total.partition(' = ')[0]!r}."
-        )
     sums, least = (parts.groupby(cells).transform(how) for how in ("sum", "min"))
     # A population that is repeated beside each cause of death is not made of parts.
-    if (apart := is_it & (least < whole) & ((sums - whole).abs() > 0.01 * whole + 5)).any():
-        file, row = table[apart].iloc[0][["file", "row"]]
+    apart = is_it & (least < whole) & ((sums - whole).abs() > 0.01 * whole + 5)
+    heading, _, label = total.partition(" = ")
+    # All Saints is a parish, unless the others add up to it.
+    is_a_name = label.istitle() and describe(label).unknown and not label.startswith("Total")
+    is_a_name = is_a_name and not CLASSIFICATIONS.search(plain(total))
+    larger = parts > whole * 1.01 + 5
+    if (wrong := larger | (apart & bool(is_a_name))).any():
+        found = "this part is larger than" if larger.any() else "the other rows do not add up to"
+        raise InputError(
+            f"{at(table[wrong].iloc[0])}: {found} {total}, which so is not the total. "
+            f"Choose the rows with {_where(heading, label)}, or with another "
+            f"label. If the labels are places, use --place-column {heading!r}."
+        )
+    if apart.any():
         note(
-            f"{file}, row {row}: the other rows add up to {sums[apart].iloc[0]:,.0f}, and not to "
-            f"{total}, {whole[apart].iloc[0]:,.0f}."
+            f"{at(table[apart].iloc[0])}: the other rows add up to {sums[apart].iloc[0]:,.0f}, and "
+            f"not to {total}, {whole[apart].iloc[0]:,.0f}."
         )
 
 

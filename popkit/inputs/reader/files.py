@@ -2,45 +2,50 @@
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from popkit.errors import InputError, note, require_choice, require_number
-from popkit.inputs.reader import plain
-from popkit.inputs.reader.checks.countries import check_countries
-from popkit.inputs.reader.checks.subject import note_what_names_the_measure
-from popkit.inputs.reader.checks.table import check_table, check_territory, check_together
-from popkit.inputs.reader.classifications import one_per_cell
-from popkit.inputs.reader.containers import grids, is_data_file
-from popkit.inputs.reader.grid import Grid
-from popkit.inputs.reader.joining import joined
-from popkit.inputs.reader.layout import Layout, choose_values, name_columns, places_across
-from popkit.inputs.reader.options import NothingToRead, Options
-from popkit.inputs.reader.place_names import Reading
-from popkit.inputs.reader.producers import known_layout
-from popkit.inputs.reader.rows import data_rows
-from popkit.inputs.reader.selection import CELL, observations, only_projections, projections, yearly
-from popkit.inputs.reader.spelling import words
-from popkit.inputs.reader.spelling.vocabulary import MEASURES
-from popkit.inputs.reader.summary import most_telling, passed_over_lines, summary
-from popkit.inputs.reader.tidy import rows_where, tidy_rows
+from popkit.errors import InputError, note
 from popkit.methods.cohorts.age_groups import cell_numbers, without_subtotals
+from . import plain, selection
+from .checks.countries import check_countries
+from .checks.subject import note_ages_reached, note_what_names_the_measure
+from .checks.table import check_table, check_territory, check_together
+from .classifications import one_per_cell
+from .containers import grids, is_data_file
+from .grid import Grid
+from .joining import joined
+from .layout import Layout, choose_values, name_columns, places_across
+from .options import NothingToRead, Options
+from .place_names import Reading
+from .producers import known_layout
+from .producers._tidy_table import frame_grid
+from .rows import data_rows
+from .selection import CELL
+from .spelling import words
+from .summary import most_telling, passed_over_lines, summary
+from .tidy import relabelled, rows_where, tidy_rows
 
-Paths = str | Path | Sequence[str | Path]
+Paths: TypeAlias = str | Path | Sequence[str | Path] | pd.DataFrame
 _ARCHIVE = ["source", "variant", "jump_off"]
-_ORIGIN = ["date", "file", "row", "heading"]
+_ORIGIN = ["date", "file", "row", "heading", "projected"]
 
 
-def read(paths: Paths, place: str | None = None, **options: Any) -> pd.DataFrame:
+def read(
+    paths: Paths, place: str | None = None, *, with_day: bool = False, **options: Any
+) -> pd.DataFrame:
     """The observations in files or folders: `place, year, sex, age, width, measure, value`.
 
     The options are those of `popkit read`, with underscores; `where` is a dictionary. What was
     understood is logged under "popkit", which goes to standard error unless you configure logging.
     """
-    table = _read(paths, Options(place, **options), forecasts=False)
-    table = without_subtotals(rows_where(table[[*CELL, "value"]], table["change"] != "-"))
+    table = _read(paths, Options.given(place, options), forecasts=False)
+    table = rows_where(table, table["change"] != "-")
+    counted = relabelled(table["date"], table["measure"] != "population", "")
+    table = without_subtotals(table[[*CELL, "value"]])
+    table = table.assign(counted=counted) if with_day else table
     order = cell_numbers(table, ["place", "measure", "year", "sex", "age"])
     return _in_plain_types(table.iloc[np.argsort(order, kind="stable")])
 
@@ -50,8 +55,8 @@ def read_archive(paths: Paths, place: str | None = None, **options: Any) -> pd.D
 
     `span` is the number of years that a value stands for.
     """
-    table = read_rows(paths, Options(place, any_measure=True, **options), forecasts=True)
-    return table[[*_ARCHIVE, *CELL, "span", "value"]]
+    chosen = Options.given(place, options | {"any_measure": True})
+    return read_rows(paths, chosen, forecasts=True)[[*_ARCHIVE, *CELL, "span", "value"]]
 
 
 def read_rows(paths: Paths, options: Options, *, forecasts: bool = False) -> pd.DataFrame:
@@ -64,9 +69,8 @@ def data_files(paths: Paths) -> Iterator[Path]:
     """The files named, and the data files in the folders named."""
     for path in map(Path, [paths] if isinstance(paths, str | Path) else paths):
         if (path := path.expanduser()).is_dir():
-            yield from sorted(
-                file for file in path.iterdir() if file.is_file() and is_data_file(file.name)
-            )
+            files = path.iterdir()
+            yield from sorted(file for file in files if file.is_file() and is_data_file(file.name))
         elif path.exists():
             yield path
         else:
@@ -74,8 +78,8 @@ def data_files(paths: Paths) -> Iterator[Path]:
 
 
 def _read(paths: Paths, options: Options, *, forecasts: bool) -> pd.DataFrame:
-    _check(options)
     keys = [*CELL, "span", "change", *(_ARCHIVE if forecasts else [])]
+    keys += ["variant"] * options.with_projections
     readings = _readings(paths, options, keys, forecasts)
     table = joined(readings, keys, options.place)
     if table["value"].isna().all():
@@ -92,7 +96,8 @@ def _readings(paths: Paths, options: Options, keys: list[str], forecasts: bool) 
     readings: list[Reading] = []
     passed_over: list[NothingToRead] = []
     headings: dict[str, set[str]] = {}
-    for grid in (grid for file in data_files(paths) for grid in grids(file, options)):
+    found = (grid for file in data_files(paths) for grid in grids(file, options))
+    for grid in [frame_grid(paths)] if isinstance(paths, pd.DataFrame) else found:
         if isinstance(grid, NothingToRead):
             passed_over.append(grid)
             continue
@@ -138,10 +143,8 @@ def _require_column(name: str, headings: dict[str, set[str]], readings: list[Rea
 
 def _layout(grid: Grid, options: Options) -> tuple[str, Layout]:
     """The name of a table's producer, and its layout with the user's columns."""
-    producer, layout = known_layout(grid, options) or (
-        plain.NAME,
-        plain.plain_layout(grid, options),
-    )
+    known = known_layout(grid, options)
+    producer, layout = known or (plain.NAME, plain.plain_layout(grid, options))
     name_columns(grid, layout, options)
     choose_values(grid, layout, options)
     return producer, layout
@@ -151,17 +154,21 @@ def _table(
     grid: Grid, layout: Layout, options: Options, keys: list[str], forecasts: bool
 ) -> tuple[pd.DataFrame, list[str]]:
     """One grid as a checked table with each cell once, and the names of all its places."""
-    if layout.shared.projected and not forecasts and options.last_observed is None:
-        raise only_projections(grid.label)
+    wanted = forecasts or options.with_projections or options.last_observed is not None
+    if layout.shared.projected and not wanted:
+        raise selection.only_projections(grid.label)
     body, names = data_rows(grid, layout, options)
     table = tidy_rows(grid, layout, body, options)
     del body
     if forecasts:
-        table = projections(table)
+        table = selection.projections(table)
+    elif options.with_projections:
+        table = selection.with_variants(table, layout.last_observed)
     else:
-        table = observations(table, options, layout.last_observed, grid.file)
+        table = selection.observations(table, options, layout.last_observed, grid.file)
     table = one_per_cell(table, [*keys, "date", "month", "day"], options, layout.usual)
-    table = yearly(table, keys, options)
+    table = selection.yearly(table, keys, options)
+    note_ages_reached(grid, layout, table)
     # An archive's unit need only be that of its observations, which are checked.
     check_table(table, [*keys, "date"], scale_given=forecasts or options.scale is not None)
     if not forecasts and options.scale is None:
@@ -178,15 +185,3 @@ def _in_plain_types(table: pd.DataFrame) -> pd.DataFrame:
         else:
             columns[name] = column.to_numpy(dtype=int if column.dtype.kind == "i" else float)
     return pd.DataFrame(columns, copy=False)
-
-
-def _check(options: Options) -> None:
-    for name, choices in [
-        ("measure", MEASURES),
-        ("decimal", ".,"),
-        ("population_date", ("start", "middle", "end")),
-    ]:
-        if (value := getattr(options, name)) is not None:
-            require_choice(name, value, choices)
-    if options.scale is not None:
-        require_number("scale", options.scale, 0, strict=True)

@@ -10,11 +10,9 @@ import numpy as np
 import pandas as pd
 
 from popkit.errors import InputError
-from popkit.inputs.reader.spelling.dates import date_of, in_order
-from popkit.inputs.reader.spelling.numbers import is_figure
-from popkit.inputs.reader.spelling.vocabulary import REMARK
-from popkit.inputs.reader.spelling.words import squeezed
 from popkit.methods.types import Array
+from .spelling import date_of, in_order, is_figure, squeezed
+from .spelling.vocabulary import REMARK
 
 Rows = list[list[str]]
 #: Gives these columns of some rows as text, with the file's row numbers as index.
@@ -46,9 +44,8 @@ class Grid:
 
     @cached_property
     def _headings(self) -> list[set[str]]:
-        return [
-            {squeezed(cell) for cell in row if not cell[:1].isdigit()} for row in self.rows[:40]
-        ]
+        top = self.rows[:40]
+        return [{squeezed(cell) for cell in row if not cell[:1].isdigit()} for row in top]
 
     @cached_property
     def filled(self) -> dict[int, list[str]]:

@@ -4,14 +4,13 @@ import pandas as pd
 from pandas.api.types import union_categoricals
 
 from popkit.errors import InputError, note
-from popkit.inputs.reader.classifications import without_repeats
-from popkit.inputs.reader.place_names import Reading, common_names
-from popkit.inputs.reader.selection import CELL
-from popkit.inputs.reader.spelling.places import (
-    spelling_key,
-)
-from popkit.inputs.reader.tidy import relabelled, rows_where
 from popkit.methods.cohorts.age_groups import cell_numbers
+from .classifications import without_repeats
+from .place_names import Reading, common_names
+from .selection import CELL
+from .spelling.places import spelling_key
+from .spelling.vocabulary import SHARE_OF_TFR
+from .tidy import at, relabelled, rows_where
 
 
 def joined(readings: list[Reading], keys: list[str], asked: str | None) -> pd.DataFrame:
@@ -22,6 +21,7 @@ def joined(readings: list[Reading], keys: list[str], asked: str | None) -> pd.Da
         for i, reading in enumerate(readings)
     ]
     table = tables[0] if len(tables) == 1 else _stacked(tables)
+    table = _with_fertility_from_shares(table)
     names = table["place"].unique()
     if asked in names and {*map(spelling_key, names)} == {spelling_key(asked or "")}:
         table = rows_where(table, table["place"] == asked)  # of two that were kept apart
@@ -32,6 +32,22 @@ def joined(readings: list[Reading], keys: list[str], asked: str | None) -> pd.Da
         annual = table["measure"].isin(table["measure"][table["span"] == 1].unique())
         table = table[~annual | (table["span"] == 1)]
     return without_repeats(table, keys) if mixed or tables[1:] or renamed[0] else table
+
+
+def _with_fertility_from_shares(table: pd.DataFrame) -> pd.DataFrame:
+    """A rate is its ages' per cent of the TFR, times the TFR, over 100 times their width."""
+    if not (shares := table["measure"] == SHARE_OF_TFR).any():
+        return table
+    tfr = table["value"].where(table["measure"] == "tfr")
+    tfr = tfr.groupby(cell_numbers(table, ["place", "year", "span"])).transform("max")
+    if tfr[shares].isna().all():
+        lack = f"{table['file'][shares].iloc[0]} holds a share of the TFR, so needs tfr.txt."
+        if shares.all():
+            raise InputError(lack)
+        note(f"Passed over: {lack}")
+    rates = table["value"].mask(shares, table["value"] * tfr / 100 / table["width"])
+    table = table.assign(value=rates, measure=relabelled(table["measure"], shares, "fertility"))
+    return table[~shares | tfr.notna()]
 
 
 def _stacked(tables: list[pd.DataFrame]) -> pd.DataFrame:
@@ -73,7 +89,7 @@ def _december_as_january(table: pd.DataFrame) -> pd.DataFrame:
     if (apart := moved & ((table["value"] - later).abs() > 0.02 * later + 5)).any():
         row = table[apart].iloc[0]
         raise InputError(
-            f"{row['file']}, row {row['row']}: {row['value']:,.0f} people on 31 December "
+            f"{at(row)}: {row['value']:,.0f} people on 31 December "
             f"{row['year'] - 1}, but {later[apart].iloc[0]:,.0f} on the next day. Give only "
             "one of the two."
         )

@@ -11,14 +11,14 @@ import numpy as np
 import pandas as pd
 
 from popkit.errors import note
-from popkit.inputs.reader.grid import Grid
-from popkit.inputs.reader.layout import Layout, doubt_about
-from popkit.inputs.reader.options import NothingToRead, Options
-from popkit.inputs.reader.spelling.ages import UNKNOWN, ages_of
-from popkit.inputs.reader.spelling.dates import date_of, dates_frame
-from popkit.inputs.reader.spelling.meaning import LABEL_READERS, Meaning, describe, role, sex_of
-from popkit.inputs.reader.spelling.vocabulary import PROBABILITIES
-from popkit.inputs.reader.spelling.words import is_total, listed, plain
+from .grid import Grid
+from .layout import Layout, doubt_about
+from .options import NothingToRead, Options
+from .spelling.ages import UNKNOWN, ages_of
+from .spelling.dates import date_of, dates_frame
+from .spelling.meaning import LABEL_READERS, Meaning, describe, role, sex_of
+from .spelling.vocabulary import PROBABILITIES
+from .spelling.words import is_total, listed, plain
 
 #: The name of a further classification's column starts with this.
 CLASS = "by "
@@ -95,9 +95,8 @@ def meanings_frame(meanings: Sequence[Meaning]) -> pd.DataFrame:
 
 def _tidied(column: pd.Series) -> pd.Categorical:
     codes, cells = pd.factorize(column)
-    return pd.Categorical(
-        [unicodedata.normalize("NFC", " ".join(cell.split())) for cell in cells]
-    ).take(codes)
+    names = [unicodedata.normalize("NFC", " ".join(cell.split())) for cell in cells]
+    return pd.Categorical(names).take(codes)
 
 
 def _doubt_coded_groups(grid: Grid, heading: str, column: pd.Series, options: Options) -> None:

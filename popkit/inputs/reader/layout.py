@@ -7,20 +7,14 @@ from dataclasses import dataclass, field, replace
 import pandas as pd
 
 from popkit.errors import nearest_names, note
-from popkit.inputs.reader.grid import Grid
-from popkit.inputs.reader.options import NothingToRead, Options
-from popkit.inputs.reader.spelling.ages import Ages
-from popkit.inputs.reader.spelling.dates import date_of
-from popkit.inputs.reader.spelling.meaning import (
-    LABEL_READERS,
-    Meaning,
-    describe,
-    describe_values,
-    sex_of,
-)
-from popkit.inputs.reader.spelling.numbers import bare_number
-from popkit.inputs.reader.spelling.vocabulary import DAY_HEADINGS, MEASURES
-from popkit.inputs.reader.spelling.words import is_total, listed, squeezed
+from .grid import Grid
+from .options import NothingToRead, Options
+from .spelling.ages import Ages
+from .spelling.dates import date_of
+from .spelling.meaning import LABEL_READERS, Meaning, describe, describe_values, sex_of
+from .spelling.numbers import bare_number
+from .spelling.vocabulary import DAY_HEADINGS, MEASURES
+from .spelling.words import is_total, listed, squeezed
 
 _SEXES = ("female", "male")
 
@@ -64,6 +58,8 @@ class Layout:
     last_observed: int | None = None
     #: What kind of places these are; see `spelling.places`.
     level: str = ""
+    #: Whether the table says all that there is to know, so that its names and ages are not doubted.
+    strict: bool = False
 
     @property
     def day(self) -> int | None:
@@ -72,12 +68,11 @@ class Layout:
 
     def find(self, *names: str) -> int | None:
         """The column with the first of these headings that there is."""
+        numbered, headings = self.numbered_headings(), list(map(squeezed, self.headings))
         for name in names:
-            if name in (numbered := self.numbered_headings()):
+            if name in numbered:
                 return numbered.index(name)
-            if squeezed(name) and squeezed(name) in (
-                headings := list(map(squeezed, self.headings))
-            ):
+            if squeezed(name) and squeezed(name) in headings:
                 return headings.index(squeezed(name))
         return None
 

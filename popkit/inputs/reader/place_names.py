@@ -8,16 +8,10 @@ from typing import NamedTuple
 import pandas as pd
 
 from popkit.errors import note
-from popkit.inputs.reader.classifications import clashes
-from popkit.inputs.reader.spelling.places import (
-    COUNTRIES,
-    country_at,
-    country_of,
-    level_of,
-    spelling_key,
-)
-from popkit.inputs.reader.spelling.words import listed
 from popkit.methods.cohorts.age_groups import cell_numbers
+from .classifications import clashes
+from .spelling import COUNTRIES, country_at, country_of, level_of, listed
+from .spelling.places import spelling_key
 
 
 @dataclass
@@ -66,9 +60,8 @@ def _same_places(
         return [[_Place(i, name, "")] for i, name in named]
     levels = [level_of(reading.names, reading.level) for reading in readings]
     one_each = all(len(names) == 1 for names in spelt)
-    groups = _grouped(
-        [_Place(i, name, levels[i]) for i, name in named], asked if one_each else None
-    )
+    places = [_Place(i, name, levels[i]) for i, name in named]
+    groups = _grouped(places, asked if one_each else None)
     return [part for group in groups for part in _unless_clashing(group, readings, keys)]
 
 

@@ -8,19 +8,19 @@ import numpy as np
 import pandas as pd
 
 from popkit.errors import InputError, nearest_names, note
-from popkit.inputs.reader.grid import Block, Grid, each, is_remark
-from popkit.inputs.reader.layout import Layout, places_across
-from popkit.inputs.reader.options import NothingToRead, Options
-from popkit.inputs.reader.sections import add_sections, lone_cells, part_blocks_of_ages
-from popkit.inputs.reader.spelling.ages import ages_of
-from popkit.inputs.reader.spelling.dates import date_of, serial_dates
-from popkit.inputs.reader.spelling.marks import UNCLEAR, sexes_spelt_out
-from popkit.inputs.reader.spelling.meaning import describe, role
-from popkit.inputs.reader.spelling.numbers import bare_number
-from popkit.inputs.reader.spelling.places import chosen
-from popkit.inputs.reader.spelling.vocabulary import ORIGINS, SUMMARIES_OF_AGES
-from popkit.inputs.reader.spelling.words import listed, matches, plain, years_in
 from popkit.methods.types import Array
+from .grid import Block, Grid, each, is_remark
+from .layout import Layout, places_across
+from .options import NothingToRead, Options
+from .sections import add_sections, lone_cells, part_blocks_of_ages
+from .spelling.ages import ages_of
+from .spelling.dates import date_of, serial_dates
+from .spelling.marks import UNCLEAR, sexes_spelt_out
+from .spelling.meaning import describe, role
+from .spelling.numbers import bare_number
+from .spelling.places import chosen
+from .spelling.vocabulary import CLASSIFICATIONS, ORIGINS, SUMMARIES_OF_AGES
+from .spelling.words import is_total, listed, matches, plain, years_in
 
 _MANY_ROWS = 20_000
 _ONE_TABLE_EACH = "Put each in its own file or sheet."
@@ -49,7 +49,7 @@ def data_rows(grid: Grid, layout: Layout, options: Options) -> tuple[pd.DataFram
                 layout.other_ages = list(filter(None, map(ages_of, body[column][~found].unique())))
             body = body[found]
     if options.place and "place" not in layout.roles:
-        _find_column_of(options.place, layout, body)
+        _find_column_of(grid, options, layout, body)
     if "place" not in layout.roles:
         return body, []
     names = [name for name in body[layout.roles["place"]].unique() if name.strip()]
@@ -101,16 +101,23 @@ def _loaded(grid: Grid, layout: Layout, options: Options) -> tuple[pd.DataFrame,
     return pd.concat(pieces), list(others)
 
 
-def _find_column_of(place: str, layout: Layout, body: pd.DataFrame) -> None:
-    """A column that has the --place among its labels is of places, whatever its heading."""
-    if places_across(layout):
-        return
-    for i in layout.others:
+def _find_column_of(grid: Grid, options: Options, layout: Layout, body: pd.DataFrame) -> None:
+    """A column that has the --place among its labels is of places, whatever its heading.
+
+    If none has, one that may be of places must not give its total under that name.
+    """
+    place, candidates = options.place or "", []
+    for i in [] if places_across(layout) else layout.others:
         labels = [label for label in body[i].unique() if label.strip()]
         if not ORIGINS.search(plain(layout.headings[i])) and chosen(labels, place, layout.level):
             layout.release(i)
             layout.roles["place"] = i
             return
+        settled = i in layout.columns(*options.where) or i in layout.spell or i in layout.unread
+        if labels[1:] and not settled and not CLASSIFICATIONS.search(plain(layout.headings[i])):
+            candidates += labels if any(map(is_total, labels)) else []
+    if candidates:
+        raise no_such_place(grid, place, candidates)
 
 
 def _of_place(body: pd.DataFrame, layout: Layout, wanted: str) -> Array:

@@ -3,13 +3,13 @@
 import pandas as pd
 
 from popkit.errors import note
-from popkit.inputs.reader.grid import each
-from popkit.inputs.reader.layout import Layout, places_across
-from popkit.inputs.reader.spelling.ages import ages_of, is_age
-from popkit.inputs.reader.spelling.dates import date_of
-from popkit.inputs.reader.spelling.meaning import LABEL_READERS, Meaning, describe, role, sex_of
-from popkit.inputs.reader.spelling.numbers import bare_number
-from popkit.inputs.reader.spelling.words import listed
+from .grid import each
+from .layout import Layout, places_across
+from .spelling.ages import ages_of, is_age
+from .spelling.dates import date_of
+from .spelling.meaning import LABEL_READERS, Meaning, describe, role, sex_of
+from .spelling.numbers import bare_number
+from .spelling.words import listed
 
 
 def lone_cells(body: pd.DataFrame) -> pd.DataFrame:

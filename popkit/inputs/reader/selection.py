@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from popkit.errors import InputError, note
-from popkit.inputs.reader.labels import NO_MONTH
-from popkit.inputs.reader.options import NothingToRead, Options
-from popkit.inputs.reader.spelling.vocabulary import FORECASTING, OBSERVED, VARIANT
-from popkit.inputs.reader.spelling.words import listed, plain, years_in
-from popkit.inputs.reader.tidy import relabelled, rows_where
 from popkit.methods.cohorts.age_groups import cell_numbers
+from .labels import NO_MONTH
+from .options import NothingToRead, Options
+from .spelling.vocabulary import FORECASTING, OBSERVED, VARIANT
+from .spelling.words import listed, plain, years_in
+from .tidy import relabelled, rows_where
 
 CELL = ["place", "year", "sex", "age", "width", "measure"]
 FLOWS = ("births", "deaths", "migration")
@@ -64,6 +64,15 @@ def observations(
             "If they are not, add --last-observed YEAR."
         )
     return rows_where(table, ~projected)
+
+
+def with_variants(table: pd.DataFrame, documented: int | None) -> pd.DataFrame:
+    """Every row. One that names no variant takes that of its heading, or else its table's name."""
+    headed = _named(table["heading"], re.compile(f"^({VARIANT.pattern})$"))
+    other = table["heading"].astype(object).where(headed, table["file"].iloc[0])
+    variant = table["variant"].astype(object).where(table["variant"] != "", other)
+    late = table["year"] > (documented or np.inf)
+    return table.assign(variant=variant.astype("category"), projected=table["projected"] | late)
 
 
 def only_projections(label: str) -> NothingToRead:
@@ -124,9 +133,8 @@ def _years_before_their_months(table: pd.DataFrame, keys: list[str]) -> pd.DataF
     annual, cells = table["month"] == 0, cell_numbers(table, keys)
     months = table["value"].mask(annual).groupby(cells)
     few = months.transform("count").between(1, _dates_in_a_year(table[~annual]) - 1)
-    partial = (
-        annual & few & table["measure"].isin(FLOWS) & (months.transform("sum") == table["value"])
-    )
+    is_their_sum = months.transform("sum") == table["value"]
+    partial = annual & few & table["measure"].isin(FLOWS) & is_their_sum
     whole = (annual & ~partial).groupby(cells).transform("any")
     kept = table[annual == whole]
     if kept["value"].isna().all() and table["value"].notna().any():
@@ -173,9 +181,8 @@ def _whole_years(table: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
     # A cell that lacks a month of a year which others have whole is missing, and not absent.
     whole = (size == needed) | ((size == 366) & (needed == 365))
     yearly = total.where(table["measure"].isin(FLOWS), total / size).where(whole)
-    kept = (
-        whole.groupby(table["year"]).transform("any") & ~pd.Series(cells, table.index).duplicated()
-    )
+    repeated = pd.Series(cells, table.index).duplicated()
+    kept = whole.groupby(table["year"]).transform("any") & ~repeated
     if short := sorted(set(table["year"]) - set(table["year"][kept]) - set(annual["year"])):
         note(f"{table['file'].iloc[0]}: left out {listed(short)}, for lack of a whole year.")
     return pd.concat([annual, table.assign(value=yearly)[kept]])

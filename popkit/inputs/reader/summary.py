@@ -6,9 +6,9 @@ from collections import defaultdict
 
 import pandas as pd
 
-from popkit.inputs.reader.options import NothingToRead
-from popkit.inputs.reader.spelling.words import listed
 from popkit.methods.cohorts.age_groups import COUNTS
+from .options import NothingToRead
+from .spelling.words import listed
 
 _TIMES = {"start": "on 1 January", "middle": "at mid-year", "end": "on 31 December"}
 _BESIDE_THE_POINT = (
@@ -53,9 +53,8 @@ def passed_over_lines(reasons: list[NothingToRead]) -> list[str]:
     """A line for each table, but one for all sheets of a workbook that share a reason."""
     alike = defaultdict(list)
     for text in map(str, reasons):
-        parts = re.fullmatch(
-            r"(.*?, sheet )(.*?)( holds only .*|: found no table| is not the est).*", text
-        )
+        reasons_of_sheets = r"(.*?, sheet )(.*?)( holds only .*|: found no table| is not the est).*"
+        parts = re.fullmatch(reasons_of_sheets, text)
         alike[(parts[1], parts[3]) if parts else text].append((parts[2] if parts else "", text))
     return [
         f"Passed over: {group[0][1]}"
@@ -85,7 +84,6 @@ def _dates(table: pd.DataFrame) -> list[str]:
     months = table["month"][people].unique()
     if len(months) == 1 and 1 <= months[0] <= 12 and months[0] not in (1, 6, 7, 12):
         return [f"counted in {calendar.month_name[months[0]]}"]
-    times = [
-        _TIMES.get(time, "on a day that is not stated") for time in table["date"][people].unique()
-    ]
+    dates = table["date"][people].unique()
+    times = [_TIMES.get(time, "on a day that is not stated") for time in dates]
     return [f"counted {' or '.join(times)}"]

@@ -8,22 +8,17 @@ import numpy as np
 import pandas as pd
 
 from popkit.errors import note
-from popkit.inputs.reader.age_labels import opened_before_missing, settled_ages
-from popkit.inputs.reader.checks.subject import (
-    refuse_other_subject,
-    refuse_subgroup,
-    require_like_people,
-)
-from popkit.inputs.reader.grid import Grid, each
-from popkit.inputs.reader.labels import meanings_frame, row_facts
-from popkit.inputs.reader.layout import Layout, places_across
-from popkit.inputs.reader.options import NothingToRead, Options
-from popkit.inputs.reader.rows import no_such_place
-from popkit.inputs.reader.spelling.dates import date_of, dates_frame
-from popkit.inputs.reader.spelling.places import chosen
-from popkit.inputs.reader.spelling.words import listed, matches, plain
-from popkit.inputs.reader.values import in_persons
 from popkit.methods.types import Array
+from .age_labels import opened_before_missing, settled_ages
+from .checks.subject import refuse_other_subject, refuse_subgroup, require_like_people
+from .grid import Grid, each
+from .labels import meanings_frame, row_facts
+from .layout import Layout, places_across
+from .options import NothingToRead, Options
+from .rows import no_such_place
+from .spelling import chosen, date_of, listed, matches, plain
+from .spelling.dates import dates_frame
+from .values import in_persons
 
 # Of these facts a row's label outranks a heading: "Total" beside a column of sexes is not a sex.
 _ROW_FIRST = ("sex", "measure", "year", "span", "change", "month", "day")
@@ -46,6 +41,8 @@ def tidy_rows(grid: Grid, layout: Layout, body: pd.DataFrame, options: Options) 
     table = _without_crude_rates(grid, table)
     table["value"], table["scale"] = in_persons(grid, layout, table, options)
     del table["cell"]
+    if layout.strict:
+        return _settled_measures(table)
     if not (options.measure or options.any_measure):
         refuse_subgroup(grid, layout, table)
     if not (options.measure or layout.shared.measure) and (unnamed := unnamed[table.index]).any():
@@ -62,6 +59,11 @@ def tidy_rows(grid: Grid, layout: Layout, body: pd.DataFrame, options: Options) 
 def rows_where(table: pd.DataFrame, keep: Any) -> pd.DataFrame:
     """`table[keep]`, without a copy if that is all of it."""
     return table if keep.all() else table[keep]
+
+
+def at(row: pd.Series) -> str:
+    """Where a value stands, for a message."""
+    return f"{row['file']}, row {row['row']}"
 
 
 def constant(text: str, length: int) -> pd.Categorical:
@@ -115,9 +117,8 @@ def _column_facts(grid: Grid, layout: Layout, options: Options) -> pd.DataFrame:
         if not any(meaning.when for meaning in columns.values()):
             note(f"{grid.label}: the year {layout.shared.when} is taken from the title.")
         facts = facts.join(dates_frame([date for date in dates if date]))
-    return facts.assign(
-        heading=pd.Categorical([layout.headings[i] for i in columns]), column=list(columns)
-    )
+    headings = pd.Categorical([layout.headings[i] for i in columns])
+    return facts.assign(heading=headings, column=list(columns))
 
 
 def _melted(by_row: list[pd.DataFrame], by_column: pd.DataFrame) -> pd.DataFrame:

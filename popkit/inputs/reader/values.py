@@ -4,14 +4,14 @@ import numpy as np
 import pandas as pd
 
 from popkit.errors import InputError, note
-from popkit.inputs.reader.grid import Grid
-from popkit.inputs.reader.labels import CLASS
-from popkit.inputs.reader.layout import Layout
-from popkit.inputs.reader.options import Options
-from popkit.inputs.reader.spelling.numbers import BadCell, bare_numbers, decimal_mark, to_floats
-from popkit.inputs.reader.spelling.vocabulary import MEASURES
 from popkit.methods.cohorts.age_groups import COUNTS
 from popkit.methods.types import Array
+from .grid import Grid
+from .labels import CLASS
+from .layout import Layout
+from .options import Options
+from .spelling.numbers import BadCell, bare_numbers, decimal_mark, to_floats
+from .spelling.vocabulary import MEASURES
 
 # Rates of which a fifth lie above this cannot be per person, and are taken as per 1,000.
 _TOO_LARGE = {"fertility": 1.5, "death_rate": 10}
@@ -28,9 +28,8 @@ def in_persons(
     if options.scale:  # beside counts, only a factor below 1 is meant for the rates
         of_counts = counts.any() and not (options.scale < 1 and rates.any())
         scale[counts if of_counts else rates | (not rates.any())] = options.scale
-    values = _numbers(
-        grid, table, options.decimal or layout.decimal, counts.any(), (scale > 1).any()
-    )
+    mark = options.decimal or layout.decimal
+    values = _numbers(grid, table, mark, counts.any(), (scale > 1).any())
     signed = ~table["measure"].isin(set(MEASURES) - {"migration"}).to_numpy()
     if (negative := (values < 0) & ~signed).any():
         row, cell, measure = table[negative].iloc[0][["row", "cell", "measure"]]
@@ -41,9 +40,8 @@ def in_persons(
                 advice += f" If the rows count different things, choose with --where {choice!r}."
         raise grid.fault(row, f"{measure} cannot be negative, but is {cell.strip()}. {advice}")
     for measure, limit in _TOO_LARGE.items():
-        unscaled = ((table["measure"] == measure) & table["age"].notna()).to_numpy() & np.isnan(
-            scale
-        )
+        by_age = (table["measure"] == measure) & table["age"].notna()
+        unscaled = by_age.to_numpy() & np.isnan(scale)
         if pd.Series(values[unscaled]).quantile(0.8) > limit:
             if measure == "death_rate":
                 _require_per_thousand(grid, table["age"][unscaled], values[unscaled])

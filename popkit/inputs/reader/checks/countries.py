@@ -5,10 +5,9 @@ from functools import cache
 import pandas as pd
 
 from popkit.errors import InputError, note
-from popkit.inputs.reader.spelling.places import country_at, country_of, is_known_place, level_of
-from popkit.inputs.reader.spelling.words import plain
 from popkit.locations import data_folder
 from popkit.methods.cohorts.age_groups import age_groups, overlap
+from ..spelling import country_at, country_of, is_known_place, level_of, plain
 
 _UNITS = {1000: "thousands", 10_000: "tens of thousands", 1_000_000: "millions"}
 

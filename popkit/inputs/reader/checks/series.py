@@ -4,6 +4,7 @@ import pandas as pd
 
 from popkit.errors import InputError, note
 from popkit.methods.cohorts.age_groups import cell_numbers
+from ..tidy import at
 
 _EVENTS = ["births", "deaths"]
 # Chance hardly halves so many events from one year to the next.
@@ -26,7 +27,7 @@ def _compare_events_with_people(totals: pd.DataFrame) -> None:
     if not (many := compared & (totals["value"] > present)).any():
         return
     row = totals[many].iloc[0]
-    found = f"{row['file']}, row {row['row']}: more {row['measure']} than people."
+    found = f"{at(row)}: more {row['measure']} than people."
     if many.sum() >= 5 and many.sum() > 0.9 * compared.sum():
         heading = totals["heading"][people.notna()].iloc[0]
         raise InputError(
@@ -41,7 +42,7 @@ def _note_a_leap(people: pd.DataFrame) -> None:
     if (leaps := (ratio > 50) | (ratio < 1 / 50)).any():
         row = people.loc[leaps.idxmax()]
         note(
-            f"{row['file']}, row {row['row']}: the population of {row['year']} is "
+            f"{at(row)}: the population of {row['year']} is "
             f"{ratio[leaps].iloc[0]:.4g} times the one before. Check its unit and its separators."
         )
 
@@ -58,7 +59,7 @@ def _note_a_dip(events: pd.DataFrame) -> None:
     if (dips := (events["value"] < least / 2) & (least > _MANY_EVENTS)).any():
         row = events.loc[dips.idxmax()]
         note(
-            f"{row['file']}, row {row['row']}: {row['value']:,.0f} {row['measure']} in "
+            f"{at(row)}: {row['value']:,.0f} {row['measure']} in "
             f"{row['year']} are under half of those in the years beside it, and may be of only "
             "part of the year."
         )

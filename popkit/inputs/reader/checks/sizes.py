@@ -4,10 +4,8 @@ import numpy as np
 import pandas as pd
 
 from popkit.errors import InputError, note
-from popkit.inputs.reader.tidy import rows_where
-from popkit.methods.cohorts.age_groups import (
-    cell_numbers,
-)
+from popkit.methods.cohorts.age_groups import cell_numbers
+from ..tidy import at, rows_where
 
 _EVERYBODY = 2e10
 # Above this, a fraction of a person comes of a model's arithmetic, and not of a unit.
@@ -19,7 +17,7 @@ def check_sizes(counts: pd.DataFrame, keys: list[str]) -> None:
     if counts["value"].max() > _EVERYBODY:
         row = counts.loc[counts["value"].idxmax()]
         raise InputError(
-            f"{row['file']}, row {row['row']}: {row['value']:,.15g} is more people than there are. "
+            f"{at(row)}: {row['value']:,.15g} is more people than there are. "
             f"Correct it, under {row['heading']!r}. Or if the file is in persons, say so with "
             "--scale 1; if in thousands, with --scale 1000."
         )
@@ -27,14 +25,14 @@ def check_sizes(counts: pd.DataFrame, keys: list[str]) -> None:
     if _are_rates(events):
         row = events.loc[events["value"].idxmax()]
         raise InputError(
-            f"{row['file']}, row {row['row']}: {row['measure']} of at most {row['value']:g} are "
+            f"{at(row)}: {row['measure']} of at most {row['value']:g} are "
             "rates or shares, or are in another unit. Say what they are with --measure NAME, such "
             "as death_rate or fertility, or give their unit with --scale N."
         )
     if _rounded(events["value"], decimals=1):
         row = events.loc[(events["value"] % 0.5).idxmax()]
         note(
-            f"{row['file']}, row {row['row']}: {row['value']:g} {row['measure']} are not whole "
+            f"{at(row)}: {row['value']:g} {row['measure']} are not whole "
             "persons. If they are in thousands, add --scale 1000."
         )
     people = rows_where(counts, counts["measure"] == "population")
@@ -43,7 +41,7 @@ def check_sizes(counts: pd.DataFrame, keys: list[str]) -> None:
         return
     small = given.median() <= _LARGE
     row = people.loc[(given % 1).idxmax()]
-    found = f"{row['file']}, row {row['row']}: a population of {row['value']:g}"
+    found = f"{at(row)}: a population of {row['value']:g}"
     if small and _are_shares(people, given, keys):
         raise InputError(
             f"{found} is a share or a rate, or is in another unit. Say what it is with --measure "
@@ -72,10 +70,10 @@ def _are_shares(people: pd.DataFrame, given: pd.Series, keys: list[str]) -> bool
     """Whether the figures as `given` add up to 1 or 100 over the ages, or are all tiny."""
     sums = given[people["age"].notna()]
     sums = sums.groupby(cell_numbers(people.loc[sums.index], set(keys) - {"age", "width"})).sum()
-    add_up = len(people) > 4 and any(
-        sums.size and np.allclose(sums, n, rtol=0.01) for n in (1, 100)
+    add_up = any(sums.size and np.allclose(sums, n, rtol=0.01) for n in (1, 100))
+    return (add_up and len(people) > 4) or (
+        people["value"].median() < 1 and people["value"].max() < 2
     )
-    return add_up or (people["value"].median() < 1 and people["value"].max() < 2)
 
 
 def _mostly_fractions(values: pd.Series) -> bool:
@@ -86,9 +84,8 @@ def _mostly_fractions(values: pd.Series) -> bool:
 def _rounded(values: pd.Series, decimals: int, within: float = 1e-6) -> bool:
     """Whether values have only so many decimals, and are not just means of two counts."""
     known = values.dropna()
-    return (
-        np.allclose(known, known.round(decimals), rtol=0, atol=within) and (known % 0.5 > 0).any()
-    )
+    round_already = np.allclose(known, known.round(decimals), rtol=0, atol=within)
+    return round_already and (known % 0.5 > 0).any()
 
 
 def _refuse_hidden_units(people: pd.DataFrame) -> None:
@@ -105,13 +102,12 @@ def _refuse_hidden_units(people: pd.DataFrame) -> None:
     halves = values.to_numpy() * 2000
     exact = np.abs(halves - halves.round()).max() < 2e-3 and (halves.round() % 20 > 0).mean() > 0.6
     printed = small and _rounded(values, decimals=2 if totals else 1)
-    millions = (
-        small and totals and values.max() < 2000 and _rounded(values, decimals=6, within=1e-9)
-    )
+    six_decimals = _rounded(values, decimals=6, within=1e-9)
+    millions = small and totals and values.max() < 2000 and six_decimals
     if exact or printed or millions:
         row = people.loc[(values % 0.5).idxmax()]
         raise InputError(
-            f"{row['file']}, row {row['row']}: populations such as {row['value']:.10g} look like "
+            f"{at(row)}: populations such as {row['value']:.10g} look like "
             "thousands or millions, but no unit is stated. Give it: --scale 1000, --scale 1000000, "
             "or --scale 1 to take them as they are. If they are not people, use --measure NAME."
         )

@@ -8,15 +8,22 @@ import re
 import pandas as pd
 
 from popkit.errors import note
-from popkit.inputs.reader.checks.countries import beside_known_totals
-from popkit.inputs.reader.grid import Grid
-from popkit.inputs.reader.labels import CLASS
-from popkit.inputs.reader.layout import Layout
-from popkit.inputs.reader.options import NothingToRead
-from popkit.inputs.reader.spelling import vocabulary as known
-from popkit.inputs.reader.spelling.meaning import BY, LABEL_READERS, describe
-from popkit.inputs.reader.spelling.places import COUNTRIES, is_known_place
-from popkit.inputs.reader.spelling.words import is_total, listed, plain
+from ..grid import Grid
+from ..labels import CLASS
+from ..layout import Layout
+from ..options import NothingToRead
+from ..spelling import (
+    BY,
+    COUNTRIES,
+    LABEL_READERS,
+    describe,
+    is_known_place,
+    is_total,
+    listed,
+    plain,
+    vocabulary as known,
+)
+from .countries import beside_known_totals
 
 # These are also published by year of birth, and the HMD then names them like cMx_1x1 or fltcoh_1x1.
 _BY_PERIOD = {"death_rate", "fertility", "exposure", "tfr", "e0"}
@@ -64,6 +71,19 @@ def note_what_names_the_measure(grid: Grid, layout: Layout) -> None:
         note(
             f"{grid.label}: only {text[:120]!r} says what the values are, and not all of it is "
             f"understood. Check that they are {measure.replace('_', ' ')}, and of everybody."
+        )
+
+
+def note_ages_reached(grid: Grid, layout: Layout, table: pd.DataFrame) -> None:
+    """Some offices count an event at the age that the person has, or would have, on 31 December."""
+    labels = [text for name in table if name.startswith(CLASS) for text in table[name].unique()]
+    texts = [layout.headings[layout.roles["age"]], *labels] if "age" in layout.roles else []
+    events = table["measure"].isin(["deaths", "death_rate", "births", "fertility"]).any()
+    if events and any(known.AGE_REACHED.search(plain(text)) for text in texts):
+        note(
+            f"{grid.label}: its events are by age at the end of the year, which is half a year "
+            "above the completed age that popkit takes it for. Life expectancy then comes out up "
+            "to half a year too high, and mothers as much too old. Prefer completed ages."
         )
 
 

@@ -12,6 +12,7 @@ from popkit.methods.cohorts.age_groups import (
     wholes_and_parts,
 )
 from popkit.methods.types import Array
+from ..tidy import at
 
 # Parts that miss their total by the first share get a note, and mostly by the second a refusal.
 _NOTED, _REFUSED = 0.001, 0.1
@@ -63,7 +64,7 @@ def _compare(
     worst = np.argmax(np.where(apart, np.abs(excess) / (totals + rounding), 0))
     row = counts.iloc[wholes[worst]]
     found = (
-        f"{row['file']}, row {row['row']}: {parts} add up to {sums[worst]:,.0f}, but their total "
+        f"{at(row)}: {parts} add up to {sums[worst]:,.0f}, but their total "
         f"for {row['year']} is {row['value']:,.0f}"
     )
     if gross.mean() > 0.5:
@@ -76,6 +77,5 @@ def _compare(
 
 def _rounded_to(values: Array) -> float:
     some = values[:: len(values) // 1000 + 1]
-    return next(
-        (step for step in (100_000, 10_000, 1000, 100, 10, 5) if not (some % step).any()), 1
-    )
+    steps = (100_000, 10_000, 1000, 100, 10, 5)
+    return next((step for step in steps if not (some % step).any()), 1)

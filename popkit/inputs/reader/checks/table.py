@@ -3,15 +3,12 @@
 import pandas as pd
 
 from popkit.errors import InputError, note
-from popkit.inputs.reader.checks.series import check_series
-from popkit.inputs.reader.checks.sizes import check_sizes
-from popkit.inputs.reader.checks.sums import check_sums
-from popkit.inputs.reader.selection import CELL
-from popkit.inputs.reader.tidy import rows_where
-from popkit.methods.cohorts.age_groups import (
-    COUNTS,
-    cell_numbers,
-)
+from popkit.methods.cohorts.age_groups import COUNTS, cell_numbers
+from ..selection import CELL
+from ..tidy import at, rows_where
+from .series import check_series
+from .sizes import check_sizes
+from .sums import check_sums
 
 #: What the middle value of a measure cannot lie outside. For death rates, ages 5 to 59 are taken.
 _POSSIBLE = {
@@ -60,15 +57,13 @@ def check_together(table: pd.DataFrame) -> None:
     unborn = (young["value"] < 0.6 * oldest) & (young["age"] == 0) & (oldest > 100)
     doubt = "aged 0, so the ages may be those reached by the year's end, and one too high."
     if (nobody := unborn & (young["value"] == 0)).any():
-        file, row = young[nobody].iloc[0][["file", "row"]]
         raise InputError(
-            f"{file}, row {row}: nobody is {doubt} Choose the population at the year's end with "
-            "--value-column or --where, or leave the cell empty if the figure is missing."
+            f"{at(young[nobody].iloc[0])}: nobody is {doubt} Choose the population at the year's "
+            "end with --value-column or --where, or leave the cell empty if the figure is missing."
         )
     # A war can halve one year's births, but not those of most years.
     if unborn.sum() > (young["age"] == 0).sum() / 2:
-        file, row = young[unborn].iloc[0][["file", "row"]]
-        note(f"{file}, row {row}: few are {doubt}")
+        note(f"{at(young[unborn].iloc[0])}: few are {doubt}")
     _note_mothers_only(table)
     check_series(table)
 
@@ -94,9 +89,7 @@ def _check_rates(rows: pd.DataFrame, measure: str, scale_given: bool) -> None:
     if not (typical < low or typical > high):
         return
     row = rows.loc[(rows["value"] - typical).abs().idxmin()]
-    found = (
-        f"{row['file']}, row {row['row']}: {measure} comes to {row['value']:g}, which cannot be."
-    )
+    found = f"{at(row)}: {measure} comes to {row['value']:g}, which cannot be."
     if not scale_given and low and not low < typical / 1000 < high:
         raise InputError(f"{found} Choose other values with --value-column or --where.")
     if not scale_given:
@@ -112,6 +105,6 @@ def _check_mothers(births: pd.DataFrame) -> None:
     if late["value"].sum() > 0.02 * births["value"].sum():
         row = late.loc[late["value"].idxmax()]
         raise InputError(
-            f"{row['file']}, row {row['row']}: {row['value']:,.0f} births at age {row['age']:g} "
+            f"{at(row)}: {row['value']:,.0f} births at age {row['age']:g} "
             "cannot be. Say what the values are with --measure NAME."
         )

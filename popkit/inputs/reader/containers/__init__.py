@@ -10,12 +10,12 @@ from functools import partial
 from pathlib import Path
 
 from popkit.errors import InputError
-from popkit.inputs.reader.containers.cubes import json_stat_grids, pc_axis_grid
-from popkit.inputs.reader.containers.text import Opener, Text, text_grid
-from popkit.inputs.reader.containers.trimming import trimmed
-from popkit.inputs.reader.containers.workbooks import OLD_EXCEL, sheet_grids
-from popkit.inputs.reader.grid import Grid, grid_of_cells
-from popkit.inputs.reader.options import NothingToRead, Options
+from ..grid import Grid, grid_of_cells
+from ..options import NothingToRead, Options
+from .cubes import json_stat_grids, pc_axis_grid
+from .text import Opener, Text, text_grid
+from .trimming import trimmed
+from .workbooks import OLD_EXCEL, sheet_grids
 
 #: The most bytes that one file may hold, before or after unpacking.
 SIZE_LIMIT = 2_000_000_000
@@ -26,7 +26,7 @@ DATA_SUFFIXES = (
     *(".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"),
 )
 _DAMAGE = (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, EOFError, NotImplementedError)
-_PC_AXIS = re.compile(r"\s*(CHARSET|AXIS-VERSION|CODEPAGE|LANGUAGE|MATRIX|DECIMALS|TITLE)\s*=")
+_PC_AXIS = r"(CHARSET|AXIS-VERSION|CODEPAGE|LANGUAGE|MATRIX|DECIMALS|TITLE|DESCRIPTION)\s*="
 
 
 def grids(path: Path, options: Options) -> Iterator[Grid | NothingToRead]:
@@ -60,7 +60,7 @@ def _unpacked(
     opening = _opening(opener)
     try:
         if name.lower().endswith((".rda", ".rdata")):
-            from popkit.inputs.reader.demogdata import demogdata_rows
+            from ..producers.r_demography import demogdata_rows
 
             yield grid_of_cells(label, name, demogdata_rows(label, _whole(label, opener)), "R")
         elif opening.startswith(OLD_EXCEL):
@@ -92,7 +92,7 @@ def _text_grids(label: str, name: str, opener: Opener, options: Options) -> Iter
     limit = SIZE_LIMIT * (_LARGER_WITH_A_PLACE if options.place else 1)
     text = Text(label, _pieces(label, opener, limit), opener)
     opening = text.opening.lstrip()
-    if _PC_AXIS.match(opening):
+    if re.match(_PC_AXIS, opening):
         yield pc_axis_grid(label, name, text.whole())
     elif re.match(r'\[?\s*\{\s*"', opening):
         yield from json_stat_grids(label, name, text.whole())

@@ -12,10 +12,10 @@ from typing import Any
 import pandas as pd
 
 from popkit.errors import InputError
-from popkit.inputs.reader.containers.workbooks import as_text
-from popkit.inputs.reader.grid import Grid, grid_of_cells
-from popkit.inputs.reader.options import NothingToRead
-from popkit.inputs.reader.spelling.meaning import role
+from ..grid import Grid, grid_of_cells
+from ..options import NothingToRead
+from ..spelling.meaning import role
+from .workbooks import as_text
 
 CUBES = ("PC-Axis", "JSON-stat")
 _MOST_VALUES = 20_000_000
@@ -29,14 +29,16 @@ def pc_axis_grid(label: str, file: str, text: str) -> Grid:
     from pyaxis.metadata_processing import metadata_extract, metadata_split_to_dict
 
     try:
-        keywords, data = metadata_extract(re.sub(r"\bDATA\s*=", "DATA=", text))
+        # A note may hold the keyword too, so quoted text is stepped over.
+        start = next(found for found in re.finditer(r'"[^"]*"|\b(DATA)\s*=', text) if found[1])
+        keywords, _ = metadata_extract(text[: start.start()].replace("DATA=", "DATA ") + "DATA=")
         about = metadata_split_to_dict(keywords)
         names, labels = get_dimensions(about)
-    except _MALFORMED as error:
+    except (*_MALFORMED, StopIteration) as error:
         raise InputError(f"{label} is not whole PC-Axis ({error}). Download it again.") from None
     if any(keyword.startswith("KEYS") for keyword in about):
         raise InputError(f"{label} is PC-Axis with KEYS, which is not read. Export it as CSV.")
-    values = [value.strip('"') for value in re.split(r"[\s,]+", data) if value]
+    values = [value.strip('"') for value in re.split(r"[\s,;]+", text[start.end() :]) if value]
     _require_size(label, list(map(len, labels)), len(values))
     table = pd.MultiIndex.from_product(labels).to_frame(index=False).set_axis(names, axis=1)
 
@@ -49,7 +51,8 @@ def pc_axis_grid(label: str, file: str, text: str) -> Grid:
         parts[contents] = "contents"
         units = [said(f"UNITS({name})") for name in table[contents]]
     periods = [said(keyword) for keyword in about if re.match(r"REFPERIOD($|\()", keyword)]
-    titles = [said("TITLE") or said("CONTENTS"), *set(periods[:1] * (len(set(periods)) == 1))]
+    title = said("TITLE") or said("DESCRIPTION") or said("CONTENTS")
+    titles = [title, *set(periods[:1] * (len(set(periods)) == 1))]
     titles += [said("UNITS") * (units is None), f"Source: {said('SOURCE')} {said('MATRIX')}"]
     return _grid(label, file, "PC-Axis", titles, table, parts, {"unit": units, "value": values})
 
@@ -90,8 +93,11 @@ def _json_stat_grid(label: str, file: str, dataset: dict[str, Any]) -> Grid:
     labels = [dimension["label"].tolist() for dimension in dimensions]
     table = pd.MultiIndex.from_product(labels).to_frame(index=False).set_axis(names, axis=1)
     more = {"unit": None, "status": None, "value": list(map(as_text, pyjstat.get_values(dataset)))}
-    if isinstance(dataset.get("status"), dict | list) and len(dataset["status"]) > (not sparse):
-        more["status"] = list(map(as_text, pyjstat.get_values(dataset, "status")))
+    if status := dataset.get("status"):  # one flag, one for each value, or some by their positions
+        flags = status if isinstance(status, list | dict) else [status]
+        if isinstance(flags, dict):
+            flags = [flags.get(str(i)) for i in range(len(table))]
+        more["status"] = list(map(as_text, flags)) * (len(table) // len(flags))
     parts, named = {}, dict(zip(dataset["id"], names, strict=True))
     for kind, part in (("time", "time"), ("geo", "place"), ("metric", "contents")):
         for code in (dataset["role"] or {}).get(kind, [])[:1]:

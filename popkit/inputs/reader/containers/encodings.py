@@ -6,10 +6,9 @@ from functools import cache
 from typing import Any
 
 from popkit.errors import note
-from popkit.inputs.reader.options import NothingToRead
-from popkit.inputs.reader.spelling.ages import is_age
-from popkit.inputs.reader.spelling.meaning import describe, role, sex_of
-from popkit.inputs.reader.spelling.places import is_spelt_as_a_place
+from ..options import NothingToRead
+from ..spelling import describe, is_age, role, sex_of
+from ..spelling.places import is_spelt_as_a_place
 
 #: Decoding with this for its errors reads bytes that are not UTF-8 as Windows-1252.
 STRAY_BYTES = "windows-1252"
@@ -36,6 +35,7 @@ _OTHER_SCRIPT = re.compile(
 )
 _LATIN = re.compile(rb"[a-z]{4}")
 _BETWEEN_CELLS = rb'[\t\r\n;,|"]+'
+_STATED = rb'(?i)CODEPAGE="(windows-125[0-8]|iso-8859-([2-9]|1[0346]))"'
 _WORDS_TRIED = 200
 
 
@@ -60,7 +60,7 @@ def unicode_form(label: str, head: bytes) -> str:
 
 def code_page(label: str, first: bytes, unsound: bytes) -> str:
     """The encoding of a text that begins with `first`, and whose piece `unsound` is not UTF-8."""
-    if stated := re.search(rb'(?i)CODEPAGE="(windows-125[0-8]|iso-8859-[2-9])"', first[:2000]):
+    if stated := re.search(_STATED, first[:2000]):
         return stated[1].decode()
     if re.search(rb'(?i)CODEPAGE="iso-8859-1', first[:2000]):
         return "utf-8"

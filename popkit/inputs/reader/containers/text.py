@@ -12,16 +12,9 @@ from typing import Any
 import pandas as pd
 
 from popkit.errors import InputError, note
-from popkit.inputs.reader.containers.encodings import (
-    LOST,
-    STRAY_BYTES,
-    code_page,
-    unicode_form,
-    with_lost_letters,
-)
-from popkit.inputs.reader.grid import ROWS_SEEN, Block, Grid, Rows, ends_of
-from popkit.inputs.reader.spelling.dates import date_of
-from popkit.inputs.reader.spelling.numbers import is_figure
+from ..grid import ROWS_SEEN, Block, Grid, Rows, ends_of
+from ..spelling import date_of, is_figure
+from .encodings import LOST, STRAY_BYTES, code_page, unicode_form, with_lost_letters
 
 #: Opens a file's bytes afresh.
 Opener = Callable[[], Any]
@@ -82,9 +75,8 @@ def text_grid(label: str, file: str, text: Text) -> Grid:
         note(
             f"{label}: some letters were lost when it was saved ({LOST}), so words may be unknown."
         )
-    return Grid(
-        label, file, first, last, partial(_blocks, label, text, separator), "text", separator
-    )
+    blocks = partial(_blocks, label, text, separator)
+    return Grid(label, file, first, last, blocks, "text", separator)
 
 
 def _has_row_names(first_line: str, rows: Rows) -> bool:
@@ -139,9 +131,8 @@ def _split(lines: list[str], separator: str) -> Rows:
     if separator == " ":
         return [[cell.strip('"') for cell in _QUOTED_OR_WORD.findall(line)] for line in lines]
     try:
-        return list(
-            csv.reader((line + "\n" for line in lines), delimiter=separator, skipinitialspace=True)
-        )
+        whole_lines = (line + "\n" for line in lines)
+        return list(csv.reader(whole_lines, delimiter=separator, skipinitialspace=True))
     except csv.Error:
         return []
 

@@ -7,7 +7,7 @@ from functools import partial
 
 import pandas as pd
 
-from popkit.inputs.reader.grid import Block, Grid, first_filled
+from ..grid import Block, Grid, first_filled
 
 
 def trimmed(grid: Grid) -> Grid:

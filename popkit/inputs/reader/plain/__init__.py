@@ -5,13 +5,13 @@
 A producer whose tables vary in shape starts from `plain_layout` too, and adds what it knows.
 """
 
-from popkit.inputs.reader.grid import Grid
-from popkit.inputs.reader.layout import Layout
-from popkit.inputs.reader.options import Options
-from popkit.inputs.reader.plain.columns import named_columns
-from popkit.inputs.reader.plain.headings import heading_rows
-from popkit.inputs.reader.plain.titles import shared_meaning
-from popkit.inputs.reader.spelling.marks import corner_title, forecast_sign
+from ..grid import Grid
+from ..layout import Layout
+from ..options import Options
+from ..spelling.marks import corner_title, forecast_sign
+from .columns import named_columns
+from .headings import heading_rows
+from .titles import shared_meaning
 
 NAME = "a plain table"
 

@@ -2,11 +2,9 @@
 
 from dataclasses import replace
 
-from popkit.inputs.reader.grid import Grid
-from popkit.inputs.reader.spelling.dates import are_months, with_dates
-from popkit.inputs.reader.spelling.marks import sexes_spelt_out
-from popkit.inputs.reader.spelling.meaning import Meaning, describe, describe_values, role
-from popkit.inputs.reader.spelling.words import is_total
+from ..grid import Grid
+from ..spelling import Meaning, are_months, describe, describe_values, is_total, role, with_dates
+from ..spelling.marks import sexes_spelt_out
 
 
 def column_meanings(grid: Grid, rows: range) -> tuple[list[str], list[Meaning]]:
@@ -24,9 +22,8 @@ def column_meanings(grid: Grid, rows: range) -> tuple[list[str], list[Meaning]]:
     meanings = [*map(describe_values, headings), *[Meaning()] * (width - stub)]
     texts: list[list[str]] = [[] for _ in range(width)]
     for number, row in enumerate(tiers):
-        labels = _carried(
-            row, stub, [any(tier[i] for tier in tiers[number:]) for i in range(width)]
-        )
+        headed = [any(tier[i] for tier in tiers[number:]) for i in range(width)]
+        labels = _carried(row, stub, headed)
         name = next((cell for cell in row[:stub] if cell and cell not in headings), "")
         unknown = {label for label in labels.values() if _is_unknown(spelt.get(label, label))}
         classifies = unknown and all(c in unknown or is_total(c) for c in labels.values())

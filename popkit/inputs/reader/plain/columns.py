@@ -3,19 +3,26 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from popkit.inputs.reader.grid import Grid
-from popkit.inputs.reader.layout import Layout, name_columns
-from popkit.inputs.reader.options import Options
-from popkit.inputs.reader.plain.across import column_meanings
-from popkit.inputs.reader.plain.figures import take_values
-from popkit.inputs.reader.spelling import vocabulary as known
-from popkit.inputs.reader.spelling.ages import ages_of, is_age
-from popkit.inputs.reader.spelling.dates import date_of, month_of, serial_dates
-from popkit.inputs.reader.spelling.marks import forecast_marks
-from popkit.inputs.reader.spelling.meaning import Meaning, describe, role, sex_of
-from popkit.inputs.reader.spelling.numbers import is_figure
-from popkit.inputs.reader.spelling.places import level_under
-from popkit.inputs.reader.spelling.words import is_total, plain
+from ..grid import Grid
+from ..layout import Layout, name_columns
+from ..options import Options
+from ..spelling import (
+    Meaning,
+    ages_of,
+    describe,
+    is_age,
+    is_figure,
+    is_total,
+    plain,
+    role,
+    sex_of,
+    vocabulary as known,
+)
+from ..spelling.dates import date_of, month_of, serial_dates
+from ..spelling.marks import forecast_marks
+from ..spelling.places import level_under
+from .across import column_meanings
+from .figures import take_values
 
 
 def named_columns(
@@ -40,9 +47,8 @@ def named_columns(
     figures: list[int] = []
     for i in reversed(free):  # a label stands to the right of its code, and says more
         # A column that its heading claims for values keeps them, so that a typo is reported.
-        claimed = (meanings[i].measure or meanings[i].ages) and any(
-            c[0].isdigit() for c in cells[i]
-        )
+        has_digits = any(cell[0].isdigit() for cell in cells[i])
+        claimed = (meanings[i].measure or meanings[i].ages) and has_digits
         if claimed or (across and meanings[i].when):
             figures.insert(0, i)
         elif not _take_by_labels(layout, i, cells[i], i in years[:1]):

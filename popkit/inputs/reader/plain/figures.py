@@ -3,14 +3,14 @@
 import re
 
 from popkit.errors import note
-from popkit.inputs.reader.grid import Grid
-from popkit.inputs.reader.layout import Layout, places_across
-from popkit.inputs.reader.options import Options
-from popkit.inputs.reader.spelling.dates import are_months
-from popkit.inputs.reader.spelling.meaning import LABEL_READERS, Meaning, may_name_a_place
-from popkit.inputs.reader.spelling.places import COUNTRIES, country_of, level_of
-from popkit.inputs.reader.spelling.vocabulary import SUBDIVISIONS
-from popkit.inputs.reader.spelling.words import listed, matches, plain
+from ..grid import Grid
+from ..layout import Layout, places_across
+from ..options import Options
+from ..spelling.dates import are_months
+from ..spelling.meaning import LABEL_READERS, Meaning, may_name_a_place
+from ..spelling.places import COUNTRIES, country_of, level_of
+from ..spelling.vocabulary import NAMESAKES, SUBDIVISIONS
+from ..spelling.words import listed, matches, plain
 
 _NOT_A_NAME = re.compile(r"[\d()%_]|[a-z]{3}[A-Z]")
 _NOT_A_COUNT = re.compile(r"^-\d|[.,](\d?|\d{3,})[1-9]$")
@@ -19,6 +19,9 @@ _NOT_A_COUNT = re.compile(r"^-\d|[.,](\d?|\d{3,})[1-9]$")
 def take_values(grid: Grid, layout: Layout, columns: dict[int, Meaning], options: Options) -> None:
     """Make each of these columns one of the layout's `values`, or leave it `unread`."""
     cells = {i: grid.sample(i, layout.first) for i in columns}
+    namesakes = {i: Meaning(unknown=h) for i in columns if (h := layout.headings[i]) in NAMESAKES}
+    if len(namesakes) == 1 < len(columns) and sum(not m.unknown for m in columns.values()) == 1:
+        columns = columns | namesakes  # beside unknown names, Doda is a district and not deaths
     across = "year" not in layout.roles and any(meaning.when for meaning in columns.values())
     ours = {i: m for i, m in columns.items() if not m.foreign and (m.when or not across)}
     labelled = LABEL_READERS["measure"] in layout.said.values()
@@ -57,6 +60,9 @@ def _understood(
     columns: dict[int, Meaning], layout: Layout, labelled: bool, options: Options
 ) -> dict[int, Meaning]:
     """Unknown words may limit a measure or give its unit, so only the user can vouch for them."""
+    dated = {meaning.unknown if meaning.when else None for meaning in columns.values()}
+    if options.measure and len(dated) == 1 and None not in dated:  # one code before each year
+        return columns
     asked = [i for i, m in columns.items() if m.measure and matches(m.unknown, options.place or "")]
     clear = {i: m for i, m in columns.items() if not m.unknown or m.projected or i in asked}
     measures = {meaning.measure for meaning in clear.values()}

@@ -2,13 +2,13 @@
 
 from itertools import pairwise
 
-from popkit.inputs.reader.grid import Grid
-from popkit.inputs.reader.options import NothingToRead, Options
-from popkit.inputs.reader.spelling.ages import ages_of, is_age
-from popkit.inputs.reader.spelling.dates import date_of, in_order, with_dates
-from popkit.inputs.reader.spelling.meaning import describe, role
-from popkit.inputs.reader.spelling.numbers import bare_number, is_figure
-from popkit.inputs.reader.spelling.words import listed, plain
+from ..grid import Grid
+from ..options import NothingToRead, Options
+from ..spelling.ages import ages_of, is_age
+from ..spelling.dates import date_of, in_order, with_dates
+from ..spelling.meaning import describe, role
+from ..spelling.numbers import bare_number, is_figure
+from ..spelling.words import listed, plain
 
 
 def heading_rows(grid: Grid, options: Options) -> range:
@@ -60,9 +60,8 @@ def _is_dated(cell: str) -> bool:
 
 def _are_ages(numbers: list[str]) -> bool:
     starts = [ages[0] for cell in numbers if is_age(cell) and (ages := ages_of(cell))]
-    return len(starts) == len(numbers) and all(
-        0 < b - a <= 10 or b == 0 for a, b in pairwise(starts)
-    )
+    rising = all(0 < b - a <= 10 or b == 0 for a, b in pairwise(starts))
+    return len(starts) == len(numbers) and rising
 
 
 def _fits(row: list[str], headings: list[str]) -> bool:

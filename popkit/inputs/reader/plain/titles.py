@@ -2,15 +2,10 @@
 
 import re
 
-from popkit.inputs.reader.grid import Grid
-from popkit.inputs.reader.spelling.meaning import BY, Meaning, describe, is_projection
-from popkit.inputs.reader.spelling.vocabulary import (
-    FORECASTING,
-    OBSERVED,
-    OF_THE_FILE,
-    REFERENCE_DAY,
-)
-from popkit.inputs.reader.spelling.words import plain, years_in
+from ..grid import Grid
+from ..spelling import BY, Meaning, describe, plain, years_in
+from ..spelling.meaning import is_projection
+from ..spelling.vocabulary import FORECASTING, OBSERVED, OF_THE_FILE, REFERENCE_DAY
 
 _LONGEST_TITLE = 250
 # "Sheep by county" and "Number of farms" name their subject; "Exported by the town" does not.
@@ -33,6 +28,7 @@ def shared_meaning(grid: Grid, stop: int, corner: str = "") -> Meaning:
     # Of a file's name only whole words count: f.csv is no sex, and part-000.csv no unit.
     stem = plain(grid.file.rpartition("/")[2].partition(".")[0])
     stem = re.sub(r"\be 0( per)?\b", "life expectancy", stem)
+    stem = re.sub(r"(^|\bof )(miles|million|thousand|lakh|crore|juta|ribu)$", "", stem)
     named = describe(" ".join(word for word in stem.split() if not _NOT_A_WORD.fullmatch(word)))
     if said and said[0].foreign:
         subject = said[0]

@@ -1,7 +1,8 @@
 """The producers whose files are read by their documented layout. To add one, add a file here.
 
 Each has a `NAME`, `recognises(grid)`, which looks for its signature, and `layout(grid, options)`.
-`fred.py` is a short example. They are asked in the order of their names.
+`fred.py` is a short example. They are asked in the order of their names, and
+take from here the few names that they all need.
 """
 
 import importlib
@@ -10,11 +11,11 @@ from dataclasses import replace
 from functools import cache
 from types import ModuleType
 
-from popkit.inputs.reader.grid import Grid
-from popkit.inputs.reader.layout import Layout
-from popkit.inputs.reader.options import Options
-from popkit.inputs.reader.spelling.dates import date_of
-from popkit.inputs.reader.spelling.numbers import bare_number
+from ..grid import Grid
+from ..layout import Layout
+from ..options import NothingToRead as NothingToRead, Options
+from ..plain import plain_layout as plain_layout
+from ..spelling import bare_number, date_of
 
 
 @cache

@@ -8,15 +8,9 @@ import calendar
 import re
 from dataclasses import replace
 
-from popkit.inputs.reader.grid import Grid
-from popkit.inputs.reader.layout import Layout
-from popkit.inputs.reader.options import NothingToRead, Options
-from popkit.inputs.reader.spelling.ages import ages_of, is_age
-from popkit.inputs.reader.spelling.dates import date_of, serial_dates
-from popkit.inputs.reader.spelling.meaning import (
-    Meaning,
-    sex_of,
-)
+from ..spelling import Meaning, ages_of, date_of, is_age, sex_of
+from ..spelling.dates import serial_dates
+from . import Grid, Layout, NothingToRead, Options
 
 NAME = "the Australian Bureau of Statistics"
 _MEASURES = {

@@ -9,11 +9,8 @@ from functools import partial
 
 import pandas as pd
 
-from popkit.inputs.reader.grid import Grid
-from popkit.inputs.reader.layout import Layout
-from popkit.inputs.reader.options import Options
-from popkit.inputs.reader.spelling.ages import ages_of, is_age
-from popkit.inputs.reader.spelling.meaning import Meaning, sex_of
+from ..spelling import Meaning, ages_of, is_age, sex_of
+from . import Grid, Layout, Options
 
 NAME = "the Australian Bureau of Statistics"
 _TITLE = re.compile(

@@ -8,11 +8,8 @@ import re
 from collections.abc import Callable
 
 from popkit.errors import note
-from popkit.inputs.reader.grid import Grid
-from popkit.inputs.reader.layout import Layout
-from popkit.inputs.reader.options import Options
-from popkit.inputs.reader.spelling.dates import QUARTER_ENDS
-from popkit.inputs.reader.spelling.meaning import FOREIGN, LABEL_READERS, Meaning, describe_values
+from ..spelling import FOREIGN, LABEL_READERS, QUARTER_ENDS, Meaning, describe_values
+from . import Grid, Layout, Options
 
 NAME = "the Australian Bureau of Statistics"
 _PARTS = {
@@ -38,9 +35,8 @@ def recognises(grid: Grid) -> bool:
 def layout(grid: Grid, options: Options) -> Layout:
     table, dataflow = Layout(grid.rows[0], first=1, decimal=".", level="region"), _dataflow(grid)
     table.values = {table.headings.index("OBS_VALUE"): Meaning()}
-    named = (
-        "population" if re.fullmatch(r"(ABS_ANNUAL_)?ERP_(Q|ASGS\d*|LGA\d*)", dataflow) else None
-    )
+    estimates = r"(ABS_ANNUAL_)?ERP_(Q|ASGS\d*|LGA\d*)"
+    named = "population" if re.fullmatch(estimates, dataflow) else None
     table.shared = Meaning(named, date="middle", projected="PROJ" in dataflow, foreign=not named)
     codes = [heading.partition(":")[0] for heading in table.headings]
     for i, code in enumerate(codes):

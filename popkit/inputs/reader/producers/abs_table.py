@@ -10,12 +10,8 @@ from functools import partial
 
 import pandas as pd
 
-from popkit.inputs.reader.grid import Grid
-from popkit.inputs.reader.layout import Layout
-from popkit.inputs.reader.options import NothingToRead, Options
-from popkit.inputs.reader.spelling.dates import date_of
-from popkit.inputs.reader.spelling.meaning import Meaning, describe
-from popkit.inputs.reader.spelling.words import years_in
+from ..spelling import Meaning, date_of, describe, years_in
+from . import Grid, Layout, NothingToRead, Options
 
 NAME = "the Australian Bureau of Statistics"
 _SUBJECTS = {
@@ -66,9 +62,8 @@ def _name_the_rows(table: Layout, title: str) -> None:
     years_across = any(meaning.when for meaning in table.values.values())
     if re.search(r"\bage\b", title):
         table.roles["age"], years = 0, years_in(title)
-        place = re.search(
-            rf"(?i)sex\W+({'|'.join([*_STATES, *_STATES.values()])}|Australia)", title
-        )
+        states = "|".join([*_STATES, *_STATES.values()])
+        place = re.search(rf"(?i)sex\W+({states}|Australia)", title)
         table.shared = replace(
             table.shared,
             when=str(*years) if len(years) == 1 else None,

@@ -9,12 +9,8 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from popkit.errors import note
-from popkit.inputs.reader.grid import Grid
-from popkit.inputs.reader.layout import Layout
-from popkit.inputs.reader.options import NothingToRead, Options
-from popkit.inputs.reader.spelling.dates import date_of
-from popkit.inputs.reader.spelling.meaning import Meaning, sex_of
-from popkit.inputs.reader.spelling.words import listed
+from ..spelling import Meaning, date_of, listed, sex_of
+from . import Grid, Layout, NothingToRead, Options
 
 NAME = "CDC WONDER"
 _VALUES = {

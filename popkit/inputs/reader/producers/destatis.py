@@ -9,14 +9,8 @@ from dataclasses import replace
 from itertools import takewhile
 
 from popkit.errors import note
-from popkit.inputs.reader.grid import Grid
-from popkit.inputs.reader.layout import Layout
-from popkit.inputs.reader.options import Options
-from popkit.inputs.reader.plain import plain_layout
-from popkit.inputs.reader.spelling.dates import date_of
-from popkit.inputs.reader.spelling.meaning import FOREIGN, LABEL_READERS, Meaning, describe
-from popkit.inputs.reader.spelling.numbers import bare_number
-from popkit.inputs.reader.spelling.words import plain
+from ..spelling import FOREIGN, LABEL_READERS, Meaning, bare_number, date_of, describe, plain
+from . import Grid, Layout, Options, plain_layout
 
 NAME = "Destatis GENESIS"
 _PLACES = "DINSG|DLAND|DLANDX|REGBEZ|KREISE|GEMEIN|GEO.*"
@@ -28,15 +22,13 @@ _REGIONS = r"(?i)l.{1,2}nder|kreise|gemeinde(n|ebene)|regierungsbezirke|regional
 def recognises(grid: Grid) -> bool:
     opening = next(iter(grid.lines(2)), "")
     signed = any("Statistisches Bundesamt (Destatis)" in line for line in grid.footer()[-3:])
-    return bool(
-        re.match(r"(GENESIS-)?(Tabelle|Table): \d{5}|(?i:statisti(k|cs)_code )", opening) or signed
-    )
+    titled = re.match(r"(GENESIS-)?(Tabelle|Table): \d{5}|(?i:statisti(k|cs)_code )", opening)
+    return bool(titled or signed)
 
 
 def layout(grid: Grid, options: Options) -> Layout:
-    flat = (
-        plain(grid.rows[0][0] if grid.rows[0] else "").startswith("statisti") and len(grid.rows) > 1
-    )
+    corner = plain(grid.rows[0][0] if grid.rows[0] else "")
+    flat = corner.startswith("statisti") and len(grid.rows) > 1
     table = _flat(grid) if flat and "_" in grid.rows[0][0] else _as_shown(grid, options)
     table.level = "region"
     if re.search("heres Bundesgebiet|Berlin-West|Former territory", " ".join(grid.footer())):

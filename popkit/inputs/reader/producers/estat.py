@@ -8,10 +8,8 @@ import re
 import unicodedata
 from dataclasses import replace
 
-from popkit.inputs.reader.grid import Grid
-from popkit.inputs.reader.layout import Layout
-from popkit.inputs.reader.options import Options
-from popkit.inputs.reader.producers.japanese_table import heading_row, japanese_layout
+from . import Grid, Layout, Options
+from .japanese_table import heading_row, japanese_layout
 
 NAME = "Japan's e-Stat"
 _CENSUS_SERIES = r"元号 和暦\(年\) 西暦\(年\)|都道府県名 西暦\(年\) 人口\(総数\)"

@@ -3,12 +3,9 @@
 A heading is spaced out and broken over several rows, and a measure stands once over its sexes.
 """
 
-from popkit.inputs.reader.grid import Grid
-from popkit.inputs.reader.layout import Layout
-from popkit.inputs.reader.options import Options
-from popkit.inputs.reader.producers.japanese_table import SEXES, quantity
-from popkit.inputs.reader.spelling.dates import date_of
-from popkit.inputs.reader.spelling.meaning import FOREIGN
+from ..spelling import FOREIGN, date_of
+from . import Grid, Layout, Options
+from .japanese_table import SEXES, quantity
 
 NAME = "Japan's e-Stat"
 

@@ -11,14 +11,9 @@ from functools import partial
 
 import pandas as pd
 
-from popkit.inputs.reader.grid import Grid
-from popkit.inputs.reader.layout import Layout
-from popkit.inputs.reader.options import NothingToRead, Options
-from popkit.inputs.reader.spelling.dates import date_of
-from popkit.inputs.reader.spelling.meaning import FOREIGN, LABEL_READERS, Meaning, role, sex_of
-from popkit.inputs.reader.spelling.places import COUNTRIES
-from popkit.inputs.reader.spelling.vocabulary import WEEK
-from popkit.inputs.reader.spelling.words import plain
+from ..spelling import COUNTRIES, FOREIGN, LABEL_READERS, Meaning, date_of, plain, role, sex_of
+from ..spelling.vocabulary import WEEK
+from . import Grid, Layout, NothingToRead, Options
 
 NAME = "Eurostat"
 _JANUARY = Meaning("population", date="start")
@@ -49,9 +44,8 @@ _USUAL = ("complet", "age in completed years", "a", "annual", "nr", "number")
 
 def recognises(grid: Grid) -> bool:
     top = grid.rows[0] if grid.rows and grid.rows[0] else [""]
-    if re.fullmatch(r"(?i).+\\time(_period)?", top[0]) or re.search(
-        r"\\TIME_PERIOD", " ".join(top)
-    ):
+    whole_row = " ".join(top)
+    if re.fullmatch(r"(?i).+\\time(_period)?", top[0]) or re.search(r"\\TIME_PERIOD", whole_row):
         return True
     stamped = any(cell.startswith("ESTAT:") for row in grid.rows[1:2] for cell in row[:2])
     return (stamped and any(top)) or "Flag and Footnotes" in top or top[:2] == ["TIME", "GEO"]
@@ -73,18 +67,15 @@ def layout(grid: Grid, options: Options) -> Layout:
     table.values = {i: Meaning(when=h) for i, h in enumerate(headings) if date_of(h)}
     table.values = table.values or {i: Meaning() for i in table.columns("OBS_VALUE", "Value")}
     name_dimensions(table, range(min(table.values, default=len(headings))))
-    table.said |= {i: _flag for i in table.columns("OBS_FLAG", "Flag and Footnotes")}
+    table.said |= {i: status_flag for i in table.columns("OBS_FLAG", "Flag and Footnotes")}
     table.shared = data_set(" ".join([*grid.lines(2)[1:], grid.file]), table)
     return table
 
 
 def name_dimensions(table: Layout, columns: Iterable[int]) -> None:
     """Give the dimensions their parts. With labels beside the codes, each comes twice."""
-    table.level, table.usual, table.forecast_flag = (
-        COUNTRIES,
-        _USUAL,
-        re.compile(r"\s[a-z]*f[a-z]*\s*$"),
-    )
+    table.level, table.usual = COUNTRIES, _USUAL
+    table.forecast_flag = re.compile(r"\s[a-z]*f[a-z]*\s*$")
     for i in columns:
         heading = table.headings[i]
         part = "measure" if "indic" in heading.lower() else role(heading)
@@ -122,9 +113,8 @@ def data_set(text: str, table: Layout) -> Meaning:
 
 def _unpacked(keys: int, block: pd.DataFrame) -> pd.DataFrame:
     parts = block[0].str.split(",", n=keys - 1, expand=True).reindex(columns=range(keys))
-    return pd.concat(
-        [parts.astype(object).fillna(""), block.iloc[:, 1:]], axis=1, ignore_index=True
-    )
+    labels = parts.astype(object).fillna("")
+    return pd.concat([labels, block.iloc[:, 1:]], axis=1, ignore_index=True)
 
 
 def _indicator(label: str) -> Meaning:
@@ -136,5 +126,5 @@ def _indicator(label: str) -> Meaning:
     return _INDICATORS.get(code, FOREIGN)
 
 
-def _flag(label: str) -> Meaning:
+def status_flag(label: str) -> Meaning:
     return Meaning(projected=bool(re.search(r"^[a-z]{0,2}f[a-z]?\b(?! )|forecast", label)))

@@ -12,12 +12,10 @@ from functools import partial
 import pandas as pd
 
 from popkit.errors import InputError
-from popkit.inputs.reader.grid import Grid
-from popkit.inputs.reader.layout import Layout
-from popkit.inputs.reader.options import Options
-from popkit.inputs.reader.producers.eurostat import data_set, name_dimensions
-from popkit.inputs.reader.spelling.dates import date_of
-from popkit.inputs.reader.spelling.meaning import FOREIGN, Meaning, describe, label_meaning, role
+from ..spelling import FOREIGN, Meaning, date_of, describe, role
+from ..spelling.meaning import label_meaning
+from . import Grid, Layout, Options
+from .eurostat import data_set, name_dimensions
 
 NAME = "Eurostat"
 _CORNER = re.compile(r"(?i)([\w ()]+)[/\\]TIME(_PERIOD)?|TIME")
@@ -46,16 +44,14 @@ def layout(grid: Grid, options: Options) -> Layout:
     table = Layout(headings + above, first=0, values=values)
     table.prepare = partial(_with_lines_above, (top, column), values, above, len(headings))
     # Where both codes and labels are given, the labels come second.
-    name_dimensions(
-        table, [*reversed(range(min(values))), *range(len(headings), len(table.headings))]
-    )
+    added = range(len(headings), len(table.headings))
+    name_dimensions(table, [*reversed(range(min(values))), *added])
     titles = [line for line in grid.lines(top) if not line.startswith(tuple(above))]
     table.shared = data_set(" ".join([*titles, grid.file]), table)
     if not table.shared.measure and not re.search(r"\[\w+_\w+", " ".join(titles)):
         said = (describe(title) for title in titles)
-        table.shared = next(
-            (replace(m, when=None) for m in said if m.measure), FOREIGN if titles else Meaning()
-        )
+        unnamed = FOREIGN if titles else Meaning()
+        table.shared = next((replace(m, when=None) for m in said if m.measure), unnamed)
     return table
 
 
@@ -98,9 +94,8 @@ def _with_lines_above(
         labels = pd.Series([next(filter(None, row), "") for row in lines.to_numpy()], lines.index)
         rows[rows.shape[1]] = labels.reindex(rows.index).ffill().fillna("")
     for i in (i for i in values if i + 1 not in values):
-        rows[i] = (
-            block[i] + " " + block[i + 1].where(block[i + 1].str.fullmatch("[a-z]{1,3}"), "")
-        ).str.strip()
+        flags = block[i + 1].where(block[i + 1].str.fullmatch("[a-z]{1,3}"), "")
+        rows[i] = (block[i] + " " + flags).str.strip()
     top, column = corner
     heads = block[column].map(
         lambda cell: any(p.fullmatch(cell.strip()) for p in (_CORNER, _OTHER_CORNER))

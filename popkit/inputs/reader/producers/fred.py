@@ -6,13 +6,8 @@ The file states no unit. A yearly figure is dated 1 January, whatever its day.
 import re
 
 from popkit.errors import note
-from popkit.inputs.reader.grid import Grid
-from popkit.inputs.reader.layout import Layout
-from popkit.inputs.reader.options import Options
-from popkit.inputs.reader.spelling.meaning import (
-    Meaning,
-    describe,
-)
+from ..spelling.meaning import Meaning, describe
+from . import Grid, Layout, Options
 
 NAME = "FRED"
 _SERIES = {

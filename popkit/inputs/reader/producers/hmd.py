@@ -6,15 +6,8 @@ The title names the place and the measure. Populations are on 1 January, and all
 import re
 from dataclasses import replace
 
-from popkit.inputs.reader.grid import Grid
-from popkit.inputs.reader.layout import Layout
-from popkit.inputs.reader.options import NothingToRead, Options
-from popkit.inputs.reader.spelling.meaning import (
-    FOREIGN,
-    Meaning,
-    describe,
-)
-from popkit.inputs.reader.spelling.numbers import is_figure
+from ..spelling import FOREIGN, Meaning, describe, is_figure
+from . import Grid, Layout, NothingToRead, Options
 
 NAME = "the Human Mortality or Fertility Database"
 # The first that the title has decides.
@@ -72,9 +65,8 @@ def layout(grid: Grid, options: Options) -> Layout:
     table.values = {
         i: Meaning(sex=_VALUES[h]) for i, h in enumerate(table.headings) if h in _VALUES
     }
-    table.unread = sorted(
-        {*range(len(table.headings))} - {*table.values, *table.roles.values(), *table.others}
-    )
+    used = {*table.values, *table.roles.values(), *table.others}
+    table.unread = sorted({*range(len(table.headings))} - used)
     return table
 
 

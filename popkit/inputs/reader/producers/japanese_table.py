@@ -7,12 +7,9 @@ import re
 import unicodedata
 from dataclasses import replace
 
-from popkit.inputs.reader.grid import Grid, Rows
-from popkit.inputs.reader.layout import Layout
-from popkit.inputs.reader.options import NothingToRead, Options
-from popkit.inputs.reader.spelling.ages import ages_of
-from popkit.inputs.reader.spelling.meaning import FOREIGN, Meaning
-from popkit.inputs.reader.spelling.numbers import bare_number
+from ..grid import Grid, Rows
+from ..spelling import FOREIGN, Meaning, ages_of, bare_number
+from . import Layout, NothingToRead, Options
 
 NAME = "a table in Japanese"
 _ROLES = {
@@ -46,9 +43,8 @@ def layout(grid: Grid, options: Options) -> Layout:
 def japanese_layout(grid: Grid, census_month: int | None = None) -> Layout:
     """The layout, with a year that names no month dated in `census_month`, if that is given."""
     top = heading_row(grid) or 0
-    table = Layout(
-        grid.rows[top], top + 1, level="prefecture", usual=("総人口", "総数", "人口"), decimal="."
-    )
+    everybody = ("総人口", "総数", "人口")
+    table = Layout(grid.rows[top], top + 1, level="prefecture", usual=everybody, decimal=".")
     table.shared = FOREIGN
     across = _start_of_years(grid, top)
     slash = next((i for i, h in enumerate(table.headings) if re.match(_LABELS_ACROSS, h)), 0)
@@ -156,9 +152,8 @@ def quantity(label: str) -> Meaning:
     if aged := re.match(r"\d+(?:[~〜]\d+)?歳(?:以上|未満)?(?=人口)", text):
         return replace(quantity(text[aged.end() :]), ages=ages_of(_ages(aged[0]) or ""))
     for word, measure in _MEASURES.items():
-        if found := re.fullmatch(
-            rf"{word}(?:[(_]?({'|'.join(SEXES)})\)?)?(?:[【(]([千万]?人|[-‐])[】)])?", text
-        ):
+        pattern = rf"{word}(?:[(_]?({'|'.join(SEXES)})\)?)?(?:[【(]([千万]?人|[-‐])[】)])?"
+        if found := re.fullmatch(pattern, text):
             return Meaning(measure, SEXES.get(found[1]), scale=_UNITS.get(found[2]))
     return FOREIGN
 

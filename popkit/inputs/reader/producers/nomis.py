@@ -8,16 +8,8 @@ from functools import partial
 import pandas as pd
 
 from popkit.errors import InputError
-from popkit.inputs.reader.grid import Grid
-from popkit.inputs.reader.layout import Layout
-from popkit.inputs.reader.options import NothingToRead, Options
-from popkit.inputs.reader.spelling.meaning import (
-    FOREIGN,
-    Meaning,
-    describe_values,
-    role,
-)
-from popkit.inputs.reader.spelling.numbers import is_figure
+from ..spelling import FOREIGN, Meaning, describe_values, is_figure, role
+from . import Grid, Layout, NothingToRead, Options
 
 NAME = "the ONS's Nomis"
 _TITLES = {

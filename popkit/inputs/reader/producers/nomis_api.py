@@ -3,10 +3,8 @@
 The numbers mean nothing outside Nomis: age 0 is all ages. So only the names are read.
 """
 
-from popkit.inputs.reader.grid import Grid
-from popkit.inputs.reader.layout import Layout
-from popkit.inputs.reader.options import Options
-from popkit.inputs.reader.spelling.meaning import FOREIGN, Meaning
+from ..spelling.meaning import FOREIGN, Meaning
+from . import Grid, Layout, Options
 
 NAME = "the ONS's Nomis"
 _PARTS = {

@@ -1,10 +1,7 @@
 """The OECD's indicator downloads, named DP_LIVE: all in codes, with the unit under MEASURE."""
 
-from popkit.inputs.reader.grid import Grid
-from popkit.inputs.reader.layout import Layout
-from popkit.inputs.reader.options import Options
-from popkit.inputs.reader.spelling.meaning import FOREIGN, Meaning
-from popkit.inputs.reader.spelling.places import COUNTRIES
+from ..spelling import COUNTRIES, FOREIGN, Meaning
+from . import Grid, Layout, Options
 
 NAME = "the OECD"
 _INDICATORS = {

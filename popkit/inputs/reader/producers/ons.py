@@ -9,12 +9,8 @@ from dataclasses import replace
 from itertools import islice, pairwise
 
 from popkit.errors import note
-from popkit.inputs.reader.grid import Grid
-from popkit.inputs.reader.layout import Layout
-from popkit.inputs.reader.options import NothingToRead, Options
-from popkit.inputs.reader.plain import plain_layout
-from popkit.inputs.reader.spelling.dates import date_of
-from popkit.inputs.reader.spelling.meaning import Meaning, describe
+from ..spelling import Meaning, date_of, describe
+from . import Grid, Layout, NothingToRead, Options, plain_layout
 
 NAME = "the ONS"
 _EVENTS = re.compile(r"(population|births|deaths)_\d{4}")
@@ -85,9 +81,8 @@ def _series(grid: Grid) -> Layout:
     """Years come first, then the same figures by quarter and by month."""
     first = next((i for i, row in enumerate(grid.rows) if row and date_of(row[0])), 2)
     units = next((row for row in grid.rows[:first] if row[:1] == ["Unit"]), [])
-    table = Layout(
-        ["year", *grid.rows[0][1:]], first, roles={"year": 0}, shared=Meaning(date="middle")
-    )
+    headings = ["year", *grid.rows[0][1:]]
+    table = Layout(headings, first, roles={"year": 0}, shared=Meaning(date="middle"))
     table.respell("year", lambda cell: cell if cell.isdigit() else None)
     for i, title in enumerate(table.headings[1:], 1):
         meaning, unit = describe(title), describe("".join(units[i : i + 1]))

@@ -3,11 +3,8 @@
 Only the death rates are read. The tables stop at age 100, which is a single age.
 """
 
-from popkit.inputs.reader.grid import Grid
-from popkit.inputs.reader.layout import Layout
-from popkit.inputs.reader.options import Options
-from popkit.inputs.reader.spelling.dates import date_of
-from popkit.inputs.reader.spelling.meaning import Meaning, sex_of
+from ..spelling import Meaning, date_of, sex_of
+from . import Grid, Layout, Options
 
 NAME = "the ONS"
 

@@ -4,11 +4,8 @@ import re
 from dataclasses import replace
 
 from popkit.errors import note
-from popkit.inputs.reader.grid import Grid
-from popkit.inputs.reader.layout import Layout
-from popkit.inputs.reader.options import Options
-from popkit.inputs.reader.plain import plain_layout
-from popkit.inputs.reader.spelling.places import COUNTRIES
+from ..spelling.places import COUNTRIES
+from . import Grid, Layout, Options, plain_layout
 
 NAME = "Our World in Data"
 

@@ -8,23 +8,14 @@ import re
 from dataclasses import replace
 from itertools import pairwise
 
-from popkit.inputs.reader.containers.cubes import CUBES
-from popkit.inputs.reader.grid import Grid
-from popkit.inputs.reader.layout import Layout
-from popkit.inputs.reader.options import NothingToRead, Options
-from popkit.inputs.reader.plain import plain_layout
-from popkit.inputs.reader.plain.titles import shared_meaning
-from popkit.inputs.reader.spelling.ages import is_age
-from popkit.inputs.reader.spelling.dates import QUARTER_ENDS
-from popkit.inputs.reader.spelling.meaning import (
-    BY,
-    Meaning,
-    describe,
-    describe_values,
-    label_meaning,
-    role,
-)
-from popkit.inputs.reader.spelling.words import plain
+from ..containers.cubes import CUBES
+from ..plain.titles import shared_meaning
+from ..spelling.ages import is_age
+from ..spelling.dates import QUARTER_ENDS
+from ..spelling.meaning import BY, Meaning, describe, describe_values, label_meaning, role
+from ..spelling.words import plain
+from . import Grid, Layout, NothingToRead, Options, plain_layout, stats_nz
+from .eurostat import status_flag
 
 NAME = "a PxWeb, PC-Axis or JSON-stat table"
 _AND = "(?:and|och|og|ja|und|et|y)"
@@ -79,7 +70,7 @@ def layout(grid: Grid, options: Options) -> Layout:
         table.usual = ("a", "annual", "number", "age in completed years")
         # In PC-Axis a dash is zero, and dots are missing. In JSON-stat, f marks a forecast.
         table.spell |= dict.fromkeys(table.values, lambda cell: "0" if cell == "-" else cell)
-        table.said |= {i: lambda c: Meaning(projected=c == "f") for i in table.columns("status")}
+        table.said |= {i: status_flag for i in table.columns("status")}
     return table
 
 
@@ -97,7 +88,7 @@ def _refuse_ages_by_year_of_birth(grid: Grid, table: Layout, options: Options) -
 
 def _with_codes_and_texts(grid: Grid) -> Layout | None:
     """A sheet whose rows have a code and a text for each variable. Only the title names these."""
-    if not re.search(BY, "".join(grid.lines(1))):
+    if not re.search(BY, "".join(grid.lines(1))) or stats_nz.recognises(grid):
         return None
     top = next((i for i, row in enumerate(grid.rows) if any(row[1:])), 0)
     first = next((i for i, row in enumerate(grid.rows) if i > top and any(row[:1])), top)

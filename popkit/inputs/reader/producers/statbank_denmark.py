@@ -7,11 +7,8 @@ of the first day of the year or the quarter.
 import re
 from dataclasses import replace
 
-from popkit.inputs.reader.grid import Grid
-from popkit.inputs.reader.layout import Layout
-from popkit.inputs.reader.options import Options
-from popkit.inputs.reader.plain import plain_layout
-from popkit.inputs.reader.spelling.meaning import FOREIGN, Meaning
+from ..spelling.meaning import FOREIGN, Meaning
+from . import Grid, Layout, Options, plain_layout
 
 NAME = "Statistics Denmark"
 _TABLES = {

@@ -8,16 +8,13 @@ import re
 from dataclasses import replace
 
 from popkit.errors import note
-from popkit.inputs.reader.grid import Grid
-from popkit.inputs.reader.layout import Layout
-from popkit.inputs.reader.options import Options
-from popkit.inputs.reader.plain import plain_layout
-from popkit.inputs.reader.plain.titles import shared_meaning
-from popkit.inputs.reader.spelling.ages import ages_of
-from popkit.inputs.reader.spelling.dates import date_of
-from popkit.inputs.reader.spelling.meaning import FOREIGN, LABEL_READERS, Meaning, describe, role
-from popkit.inputs.reader.spelling.numbers import is_figure
-from popkit.inputs.reader.spelling.words import is_total
+from ..plain.titles import shared_meaning
+from ..spelling.ages import ages_of
+from ..spelling.dates import date_of
+from ..spelling.meaning import FOREIGN, LABEL_READERS, Meaning, describe, role
+from ..spelling.numbers import is_figure
+from ..spelling.words import is_total
+from . import Grid, Layout, Options, plain_layout
 
 NAME = "Statistics Canada"
 _TABLES = {
@@ -64,19 +61,16 @@ def _row_of_geography(grid: Grid) -> int | None:
 
 def _label(cell: str) -> str:
     """Without the marks of footnotes, and the words that every label repeats."""
-    cell = re.sub(
-        r"^Age (at time of death|of mother), |, place of \w+( of mother)?| \(map\)", "", cell
-    )
+    repeated = r"^Age (at time of death|of mother), |, place of \w+( of mother)?| \(map\)"
+    cell = re.sub(repeated, "", cell)
     return re.sub(r"(?<=[a-z)])( \d{1,2})+$", "", cell) if not ages_of(cell) else cell
 
 
 def _whole(grid: Grid) -> Layout:
     table = Layout(grid.rows[0], first=1, decimal=".")
     table.assign(year="REF_DATE", place="GEO")
-    table.codes, table.values = (
-        table.columns("DGUID"),
-        {i: Meaning() for i in table.columns("VALUE")},
-    )
+    table.codes = table.columns("DGUID")
+    table.values = {i: Meaning() for i in table.columns("VALUE")}
     table.said = {i: _unit for i in table.columns("UOM", "SCALAR_FACTOR")}
     for i in range(max(table.columns("GEO", "DGUID")) + 1, min(table.columns("UOM", "VALUE"))):
         heading = table.headings[i]
@@ -116,9 +110,8 @@ def _unit_or_rate(label: str) -> Meaning:
 def _as_shown(grid: Grid, options: Options) -> Layout:
     top = _row_of_geography(grid) or 0
     rows = enumerate(grid.rows[top + 1 :], top + 1)
-    stop = next(
-        (i for i, row in rows if any(is_figure(c) and not date_of(c) for c in row[1:])), top
-    )
+    of_figures = (i for i, row in rows if any(is_figure(c) and not date_of(c) for c in row[1:]))
+    stop = next(of_figures, top)
     dates = [i for i, cell in enumerate(grid.rows[top]) if cell == "Reference period"]
     while top and any(grid.rows[top - 1][1:]):
         top -= 1

@@ -6,11 +6,8 @@ A population is that at the end of a period, so 2025Q1 is 31 March.
 import re
 from dataclasses import replace
 
-from popkit.inputs.reader.grid import Grid
-from popkit.inputs.reader.layout import Layout
-from popkit.inputs.reader.options import Options
-from popkit.inputs.reader.plain import plain_layout
-from popkit.inputs.reader.spelling.dates import QUARTER_ENDS
+from ..spelling import QUARTER_ENDS, Meaning, date_of
+from . import Grid, Layout, Options, plain_layout
 
 NAME = "Stats NZ"
 _PERIODS = re.compile(r"\((?:Qrtly-Mar/Jun/Sep/Dec|Annual-(Mar|Jun|Sep|Dec))\)")
@@ -22,7 +19,9 @@ def recognises(grid: Grid) -> bool:
 
 
 def layout(grid: Grid, options: Options) -> Layout:
-    table = plain_layout(grid, options)
+    # A count such as 1700 must not pass for a year, so the headings end at the first period.
+    first = next((i for i, row in grid.filled.items() if i > 1 and date_of(row[0])), len(grid.rows))
+    table = plain_layout(grid, options, range(1, first))
     (month,) = _PERIODS.findall(grid.lines(1)[0])[:1]
 
     def last_day(cell: str) -> str:
@@ -32,9 +31,10 @@ def layout(grid: Grid, options: Options) -> Layout:
 
     table.respell("year", last_day)
     table.shared = replace(table.shared, date="end" if month == "Dec" else "middle")
-    if "Mean" in " ".join(grid.lines(table.first)) and "As " not in " ".join(
-        grid.lines(table.first)
-    ):
+    titles = " ".join(grid.lines(table.first))
+    if "Mean" in titles and "As " not in titles:
         table.shared = replace(table.shared, measure="exposure")
+        table.values |= dict.fromkeys(table.columns("Mean year ended"), Meaning())
+        table.unread = [i for i in table.unread if i not in table.values]
     table.usual = ("as at",)
     return table

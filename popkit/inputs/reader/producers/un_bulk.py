@@ -8,15 +8,8 @@ import re
 from dataclasses import replace
 
 from popkit.errors import InputError, note
-from popkit.inputs.reader.grid import Grid
-from popkit.inputs.reader.layout import Layout
-from popkit.inputs.reader.options import Options
-from popkit.inputs.reader.spelling.meaning import (
-    FOREIGN,
-    Meaning,
-)
-from popkit.inputs.reader.spelling.places import COUNTRIES
-from popkit.inputs.reader.spelling.words import plain, squeezed
+from ..spelling import COUNTRIES, FOREIGN, Meaning, plain, squeezed
+from . import Grid, Layout, Options
 
 NAME = "the UN's World Population Prospects"
 # A heading in lower case, and without its sex.
@@ -63,9 +56,8 @@ def layout(grid: Grid, options: Options) -> Layout:
             table.values[i] = replace(meaning, sex=sex or None)
         elif i not in table.roles.values() and heading and not _LABELS.fullmatch(heading):
             table.unread.append(i)
-    counts = [
-        i for i, meaning in table.values.items() if meaning.measure in (None, "births", "deaths")
-    ]
+    in_thousands = (None, "births", "deaths")
+    counts = [i for i, meaning in table.values.items() if meaning.measure in in_thousands]
     figures = {cell for i in counts for cell in grid.sample(i, table.first)}
     if len(figures) > 20 and all(map(str.isdigit, figures)) and not options.scale:
         raise InputError(

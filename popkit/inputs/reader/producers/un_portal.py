@@ -5,16 +5,8 @@
 
 import re
 
-from popkit.inputs.reader.grid import Grid
-from popkit.inputs.reader.layout import Layout
-from popkit.inputs.reader.options import Options
-from popkit.inputs.reader.spelling.meaning import (
-    BY,
-    LABEL_READERS,
-    Meaning,
-    describe,
-)
-from popkit.inputs.reader.spelling.places import COUNTRIES
+from ..spelling import BY, COUNTRIES, LABEL_READERS, Meaning, describe
+from . import Grid, Layout, Options
 
 NAME = "the UN's data portal"
 
@@ -47,6 +39,5 @@ def indicator(name: str) -> Meaning:
     """The ages and sexes in an indicator's name are its breakdown, which has its own columns."""
     meaning = describe(re.split(rf"{BY}|\(| - ", name)[0])
     scale = 1e-3 if meaning.measure == "fertility" else None
-    return Meaning(
-        meaning.measure, scale=scale, foreign=describe(name).foreign, unknown=meaning.unknown
-    )
+    foreign = describe(name).foreign
+    return Meaning(meaning.measure, scale=scale, foreign=foreign, unknown=meaning.unknown)

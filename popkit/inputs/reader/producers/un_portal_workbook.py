@@ -8,14 +8,10 @@ from dataclasses import replace
 
 import pandas as pd
 
-from popkit.inputs.reader.grid import Grid
-from popkit.inputs.reader.layout import Layout
-from popkit.inputs.reader.options import NothingToRead, Options
-from popkit.inputs.reader.producers.un_portal import indicator
-from popkit.inputs.reader.spelling.ages import ages_of
-from popkit.inputs.reader.spelling.meaning import Meaning, sex_of
-from popkit.inputs.reader.spelling.places import COUNTRIES
 from popkit.methods.cohorts.age_groups import COUNTS
+from ..spelling import COUNTRIES, Meaning, ages_of, sex_of
+from . import Grid, Layout, NothingToRead, Options
+from .un_portal import indicator
 
 NAME = "the UN's data portal"
 _TIERS = 5

@@ -9,13 +9,10 @@ import re
 from dataclasses import replace
 
 from popkit.errors import note
-from popkit.inputs.reader.grid import Grid
-from popkit.inputs.reader.layout import Layout
-from popkit.inputs.reader.options import NothingToRead, Options
-from popkit.inputs.reader.producers.un_bulk import last_estimate, open_the_last_age
-from popkit.inputs.reader.spelling.dates import date_of
-from popkit.inputs.reader.spelling.meaning import Meaning
-from popkit.inputs.reader.spelling.places import COUNTRIES
+from ..spelling import COUNTRIES, Meaning, date_of
+from ..spelling.vocabulary import SHARE_OF_TFR
+from . import Grid, Layout, NothingToRead, Options
+from .un_bulk import last_estimate, open_the_last_age
 
 NAME = "the UN's R packages"
 _MEASURES = {
@@ -49,8 +46,8 @@ def layout(grid: Grid, options: Options) -> Layout:
     years = [meaning.when for meaning in table.values.values()]
     date = "end" if years[:2] == ["1949", "1950"] else "middle"
     if "percent" in grid.file:
-        raise NothingToRead(f"{grid.label} holds each age's share of the TFR, which is not read.")
-    if shared := _named(grid):
+        table.shared = Meaning(SHARE_OF_TFR, "female")
+    elif shared := _named(grid):
         table.shared = replace(shared, scale=1e3, date=date)
     elif options.measure:
         note(f"{grid.label}: only the UN's name for a file, such as popF.txt, gives its sex.")

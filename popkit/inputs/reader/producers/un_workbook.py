@@ -6,13 +6,8 @@ headings say otherwise.
 
 import re
 
-from popkit.inputs.reader.grid import Grid
-from popkit.inputs.reader.layout import Layout
-from popkit.inputs.reader.options import Options
-from popkit.inputs.reader.plain import plain_layout
-from popkit.inputs.reader.spelling.meaning import Meaning, describe
-from popkit.inputs.reader.spelling.numbers import bare_number
-from popkit.inputs.reader.spelling.places import COUNTRIES
+from ..spelling import COUNTRIES, Meaning, bare_number, describe
+from . import Grid, Layout, Options, plain_layout
 
 NAME = "the UN's World Population Prospects"
 _SIGNS = r"Population Prospects|File (POP|MORT|FERT|MIGR|GEN|INT)/|Parent code|country or area \*"

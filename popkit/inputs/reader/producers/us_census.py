@@ -11,11 +11,8 @@ from functools import partial
 import pandas as pd
 
 from popkit.errors import note
-from popkit.inputs.reader.grid import Grid
-from popkit.inputs.reader.layout import Layout
-from popkit.inputs.reader.options import NothingToRead, Options
-from popkit.inputs.reader.spelling.dates import date_of
-from popkit.inputs.reader.spelling.meaning import Meaning
+from ..spelling import Meaning, ages_of, date_of
+from . import Grid, Layout, NothingToRead, Options
 
 NAME = "the US Census Bureau"
 _MEASURES = {
@@ -46,9 +43,8 @@ def recognises(grid: Grid) -> bool:
 
 
 def layout(grid: Grid, options: Options) -> Layout:
-    table = Layout(
-        _codes(grid), first=1, shared=Meaning("population", date="middle"), level="state"
-    )
+    in_july = Meaning("population", date="middle")
+    table = Layout(_codes(grid), first=1, shared=in_july, level="state")
     table.assign(year="YEAR", sex="SEX", age="AGE", place=("NAME", "CTYNAME", "STNAME"))
     table.others, table.usual = table.columns(*_CLASSES), ("r", "010", "040", "050")
     table.spell = dict.fromkeys(table.columns("SUMLEV"), lambda cell: cell.zfill(3))
@@ -83,7 +79,11 @@ def _values(grid: Grid, table: Layout) -> dict[int, Meaning]:
     if "year" in table.roles:
         found = {i: _BY_SEX.fullmatch(heading) for i, heading in enumerate(table.headings)}
         table.unread = [i for i, heading in enumerate(table.headings) if _BY_AGE.match(heading)]
-        return {i: Meaning(sex=_SEXES[match[1]]) for i, match in found.items() if match}
+        values = {i: Meaning(sex=_SEXES[match[1]]) for i, match in found.items() if match}
+        if "TOTAL_POP" in table.headings:  # the projections have a column for each age
+            ages = {i: table.headings[i][4:].replace("100", "100+") for i in table.unread}
+            values, table.unread = values | {i: Meaning(ages=ages_of(ages[i])) for i in ages}, []
+        return values
     values = {
         i: Meaning(_MEASURES[match[1]], _SEXES[match[3]], when=match[2])
         for i, heading in enumerate(table.headings)

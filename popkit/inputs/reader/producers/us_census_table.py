@@ -7,12 +7,8 @@ import math
 import re
 from dataclasses import replace
 
-from popkit.inputs.reader.grid import Grid
-from popkit.inputs.reader.layout import Layout
-from popkit.inputs.reader.options import Options
-from popkit.inputs.reader.plain import plain_layout
-from popkit.inputs.reader.spelling.ages import ages_of
-from popkit.inputs.reader.spelling.meaning import Meaning, describe
+from ..spelling import Meaning, ages_of, describe
+from . import Grid, Layout, Options, plain_layout
 
 NAME = "the US Census Bureau"
 _NOT_ESTIMATES = "(?i)april|census|base|^id2$"
@@ -39,8 +35,9 @@ def layout(grid: Grid, options: Options) -> Layout:
             table.release(i)
     table.values = {i: replace(meaning, unknown="") for i, meaning in table.values.items()}
     titles = [line for line in grid.lines(top - coded) if not line.lower().startswith("table with")]
+    before_the_place = r" for | in the "
     subject = (
-        describe(re.split(r" for | in the ", titles[0])[0]) if titles else Meaning("population")
+        describe(re.split(before_the_place, titles[0])[0]) if titles else Meaning("population")
     )
     table.shared = Meaning(
         subject.measure,

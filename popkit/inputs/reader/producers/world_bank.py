@@ -6,13 +6,8 @@ An indicator is known by its code, since many names hold the word "population".
 import re
 from dataclasses import replace
 
-from popkit.inputs.reader.grid import Grid
-from popkit.inputs.reader.layout import Layout
-from popkit.inputs.reader.options import Options
-from popkit.inputs.reader.plain import plain_layout
-from popkit.inputs.reader.spelling.ages import ages_of
-from popkit.inputs.reader.spelling.meaning import FOREIGN, Meaning, describe
-from popkit.inputs.reader.spelling.places import COUNTRIES
+from ..spelling import COUNTRIES, FOREIGN, Meaning, ages_of, describe
+from . import Grid, Layout, Options, plain_layout
 
 NAME = "the World Bank"
 _SEXES = {"FE": "female", "MA": "male"}

@@ -4,7 +4,7 @@ import math
 import re
 from functools import lru_cache
 
-from popkit.inputs.reader.spelling.words import TOTAL, YEAR, plain
+from .words import TOTAL, YEAR, plain
 
 Ages = tuple[float, float]
 _AGE_UNIT = (
@@ -97,9 +97,8 @@ def _ages_of(label: str) -> Ages | None:
         "moins",
     ):
         return (0, first) if first else None
-    if re.fullmatch(
-        "le|bis|up to|(and|or) (under|less|younger)|eller yngre|(und|oder) junger|of jonger", rest
-    ):
+    or_less = "le|bis|up to|(and|or) (under|less|younger)|eller yngre|(und|oder) junger|of jonger"
+    if re.fullmatch(or_less, rest):
         return 0, first + 1
     if re.fullmatch(_AND_OVER, rest):
         return first, math.inf

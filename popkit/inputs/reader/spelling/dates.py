@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from popkit.inputs.reader.spelling.numbers import bare_number
-from popkit.inputs.reader.spelling.words import YEAR_DIGITS, plain, years_in
+from .numbers import bare_number
+from .words import YEAR_DIGITS, plain, years_in
 
 _MONTHS = [
     "jan(uar[iy]?|vier|eiro)?|enero|gennaio",
@@ -107,9 +107,8 @@ def serial_dates(cells: Sequence[str]) -> dict[str, str]:
 def with_dates(row: list[str]) -> list[str]:
     """A row with Excel's day numbers as dates, if each is the first or last day of a half-year."""
     days = serial_dates([cell for cell in row if bare_number(cell)])
-    if len(days) > 1 and all(
-        day[5:] in ("01-01", "06-30", "07-01", "12-31") for day in days.values()
-    ):
+    usual_days = ("01-01", "06-30", "07-01", "12-31")
+    if len(days) > 1 and all(day[5:] in usual_days for day in days.values()):
         return [days.get(cell, cell) for cell in row]
     return row
 

@@ -3,13 +3,13 @@
 import re
 from collections.abc import Callable, Iterable, Sequence
 
-from popkit.inputs.reader.spelling.ages import is_age
-from popkit.inputs.reader.spelling.dates import date_of
-from popkit.inputs.reader.spelling.meaning import BY, Meaning, describe_values, role, sex_of
-from popkit.inputs.reader.spelling.numbers import is_figure
-from popkit.inputs.reader.spelling.places import country_of
-from popkit.inputs.reader.spelling.vocabulary import FORECASTING, OBSERVED
-from popkit.inputs.reader.spelling.words import is_total, plain
+from .ages import is_age
+from .dates import date_of
+from .meaning import BY, Meaning, describe_values, role, sex_of
+from .numbers import is_figure
+from .places import country_of
+from .vocabulary import FORECASTING, OBSERVED
+from .words import is_total, plain
 
 #: The initials of male and female. V and M are left out: in Dutch V is a woman, in Spanish a man.
 _INITIALS = (("m", "f"), ("h", "f"), ("h", "m"), ("m", "w"), ("m", "k"))
@@ -74,9 +74,8 @@ def forecast_marks(heading: str, labels: Sequence[str]) -> Callable[[str], Meani
         return lambda label: Meaning(projected=plain(label) in _YES)
     if name == "obs status" and any(re.match(r"f\b", label) for label in seen):  # SDMX
         return lambda label: Meaning(projected=bool(re.match(r"f\b", plain(label))))
-    if re.search(r"\b(notes?|footnotes?|comments?|remarks?|flags?)$", name) and any(
-        map(_says_forecast, labels)
-    ):
+    of_remarks = re.search(r"\b(notes?|footnotes?|comments?|remarks?|flags?)$", name)
+    if of_remarks and any(map(_says_forecast, labels)):
         return lambda label: Meaning(projected=_says_forecast(label))
     return None
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass, fields, replace
 from functools import lru_cache
 from typing import Any
 
-from popkit.inputs.reader.spelling import vocabulary as known
-from popkit.inputs.reader.spelling.ages import Ages, ages_of, ages_within
-from popkit.inputs.reader.spelling.dates import date_of
-from popkit.inputs.reader.spelling.places import is_known_place
-from popkit.inputs.reader.spelling.words import TOTAL, plain, years_in
+from . import vocabulary as known
+from .ages import Ages, ages_of, ages_within
+from .dates import date_of
+from .places import is_known_place
+from .words import TOTAL, plain, years_in
 
 #: What follows this word in a title says how its subject is broken down.
 BY = r"\b(?:by|efter|etter|eftir|nach|por|segun|par|selon|muuttujina)\b"
@@ -94,7 +94,8 @@ def describe(text: str) -> Meaning:
     subject = re.split(BY, named)[0].strip()
     measure = _measure(subject) or _measure(named)
     ages = None if measure in ("e65", "tfr") else ages_within(text)
-    years, scale = years_in(text), _first(known.SCALES, words)
+    years = years_in(text)
+    scale = _first(known.SCALES, plain(known.NAMED_LIKE_A_UNIT.sub("", text)))
     if scale and scale < 1:  # deaths per 1,000 are not a count
         measure = {"births": "birth_rate", "deaths": "death_rate"}.get(measure or "", measure)
     unknown = _unknown_words(named, bool(ages or years))
@@ -144,9 +145,8 @@ def _as_unit(label: str) -> Meaning:
     meaning = describe(label.rpartition(":")[2])
     is_plain = any(p.fullmatch(meaning.unknown) for p in (known.PLAIN_UNITS, known.HARMLESS))
     is_known = meaning.scale or meaning.measure or is_plain
-    return Meaning(
-        scale=meaning.scale, foreign=meaning.foreign, unknown="" if is_known else meaning.unknown
-    )
+    unknown = "" if is_known else meaning.unknown
+    return Meaning(scale=meaning.scale, foreign=meaning.foreign, unknown=unknown)
 
 
 def _as_power_of_ten(label: str) -> Meaning:
@@ -198,9 +198,8 @@ def _sex(words: str, measure: str | None) -> str | None:
 
 
 def _is_everybody(words: str) -> bool:
-    return bool(re.fullmatch(known.SEXES["total"], words)) or (
-        " " not in words and bool(TOTAL.fullmatch(words))
-    )
+    is_a_total = " " not in words and bool(TOTAL.fullmatch(words))
+    return bool(re.fullmatch(known.SEXES["total"], words)) or (is_a_total)
 
 
 def _first(patterns: dict[str, Any], words: str) -> Any:

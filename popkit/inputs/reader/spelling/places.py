@@ -9,8 +9,8 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from functools import cache
 
-from popkit.inputs.reader.spelling.vocabulary import LOCAL_PLACES
-from popkit.inputs.reader.spelling.words import label_forms, matches, plain
+from .vocabulary import LOCAL_PLACES
+from .words import label_forms, matches, plain
 
 COUNTRIES = "country"
 # Names and codes of the big producers that are not ISO's.

@@ -14,6 +14,8 @@ MEASURES = (
     "e0",
     "e65",
 )
+#: What the UN gives in place of fertility rates, until `joining` turns it into them.
+SHARE_OF_TFR = "per cent of the TFR"
 #: Headings of places that lie within a country.
 LOCAL_PLACES = (
     "town|city|municipality|county|state|province|prefecture|canton|kanton|district|kommune?|"
@@ -196,7 +198,8 @@ SCALES = {
 DAYS = {
     r"31 (st )?(de )?d[ei][csz]\w*|dec\w* 31|31 12|end of (the )?year|year end": "end",
     "ende des jahres|jahresende|fin d(e l)? annee|arets (slut|utgang)": "end",
-    r"mid|midyear|1 (st )?(de )?jul\w*|jul\w* 1|30 (th |de )?jun(e|i|io|ho)|june 30": "middle",
+    r"mid(?= (year|yr|period|pop\w*|est\w*|\d+)\b|$)|midyear": "middle",
+    r"1 (st )?(de )?jul\w*|jul\w* 1|30 (th |de )?jun(e|i|io|ho)|june 30": "middle",
     r"1 (st |er |o )?(de )?(jan\w*|enero|gennaio)|jan\w* 1": "start",
     "(start|beginning) of (the )?year": "start",
 }
@@ -221,6 +224,19 @@ REMARK = re.compile(
 REFERENCE_DAY = re.compile(r"\b(reference (day|date|time|period)|stichtag) (\w+ ){0,3}\w+")
 #: Classifications whose labels overlap, or are versions of one figure.
 NOT_PARTS = re.compile(r"\b(record|method|mcd|multiple cause|cause list|leading causes)\b")
+#: Words that show a classification to be of something other than places.
+CLASSIFICATIONS = re.compile(
+    r"\b(causes?|icd|races?|ethnic\w*|origins?|births?|citizen\w*|national\w*|marital|civil\w*|"
+    r"educat\w+|religio\w+|status|types?|groups?|categor\w+|weeks?|months?|ages?|sex(es)?)\b"
+)
+#: In "Population of New Mill", the last word is no unit.
+NAMED_LIKE_A_UNIT = re.compile(
+    r"\b(of|for|in(?= [A-Z]\w+ )) ((?!In |Per )[A-Z]\w* )*"
+    r"(Mill|Miles|Million|Thousand|Hundreds|Lakh|Crore|Juta|Ribu)\b"
+)
+#: Towns that are spelt like a measure or a sex.
+NAMESAKES = ("Doda", "Dode", "Born", "Tote", "Erp", "Man")
+AGE_REACHED = re.compile(r"\breach|31 dec|dec\w* 31|end of (the )?year|year end")
 #: Headings that give the ages where no column has their labels.
 FIRST_AGES = ("age start", "age grp start")
 DAY_HEADINGS = ("day", "day of month", "date of month")

@@ -21,9 +21,8 @@ _UNACCENTED = str.maketrans({"ø": "o", "æ": "ae", "ð": "d", "ł": "l"})
 @lru_cache(maxsize=1 << 16)
 def plain(text: str) -> str:
     """Lower case, without accents or punctuation, and with run-together words parted."""
-    text = re.sub(
-        r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", " ", text.replace("%", " percent ")
-    )
+    inside_a_word = r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])"
+    text = re.sub(inside_a_word, " ", text.replace("%", " percent "))
     text = unicodedata.normalize("NFKD", text.casefold().translate(_UNACCENTED))
     text = "".join(char for char in text if not unicodedata.combining(char))
     return " ".join(re.findall(r"\d+|[^\W\d_]+", text))
