@@ -13,6 +13,7 @@ from typing import Any, NoReturn
 
 from popkit import __version__
 from popkit.errors import DrawingError, InputError
+from popkit.streams import forgiving_streams
 
 Arguments = argparse.Namespace
 _READING = {
@@ -30,13 +31,32 @@ _READING = {
 }
 
 
+class _LastCounts(argparse.Action):
+    """Stores an option's value, and says so if that drops an earlier one."""
+
+    def __call__(self, _: Any, args: Arguments, value: Any, flag: str | None = None) -> None:
+        given = vars(args).setdefault("given", {})
+        if given.setdefault(self.dest, value) != value:
+            _note(f"{flag} takes one value, so {value} is used, and not {given[self.dest]}.")
+        setattr(args, self.dest, value)
+
+
 class _Parser(argparse.ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(**settings)
+        self.register("action", None, _LastCounts)
+
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message}. See '{self.prog} --help'.")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command. The exit code is 2 for a user's mistake and 1 for a failed check."""
+    with forgiving_streams():
+        return _exit_code(argv)
+
+
+def _exit_code(argv: Sequence[str] | None) -> int:
     try:
         parser = _parser()
         args, unknown = parser.parse_known_args(argv)
@@ -51,9 +71,6 @@ def main(argv: Sequence[str] | None = None) -> int:
     except DrawingError as error:
         _note(f"popkit: {error}")
         return 1
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
     except OSError as error:
         _note(f"popkit: {error.filename or 'file'}: {error.strerror or error}.")
     except MemoryError:
@@ -120,7 +137,8 @@ def _run(args: Arguments) -> None:
         return
     given = (read_parameter_file(args.file) if args.file else {}) | dict(args.parameter)
     sweeps = {name: [v.strip() for v in text.split(",") if v.strip()] for name, text in args.sweep}
-    print(*rerun(page, given, sweeps, args.out or Path("_build", "runs", page.name)), sep="\n")
+    out = args.out or Path("_build", "runs", page.name)
+    print(*rerun(page, given, sweeps, out, args.file), sep="\n")
 
 
 def _lab(args: Arguments) -> int:

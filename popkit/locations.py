@@ -2,8 +2,8 @@
 
 import os
 import shutil
-import tempfile
-from collections.abc import Iterator, Mapping, Sequence
+import uuid
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
@@ -12,6 +12,7 @@ from platformdirs import user_cache_path
 from popkit.errors import InputError
 
 PACKAGE = Path(__file__).resolve().parent
+_SCRATCH = ".popkit-"
 
 
 def book_root() -> Path:
@@ -30,24 +31,67 @@ def cache_dir() -> Path:
     return Path(os.environ.get("POPKIT_CACHE") or user_cache_path("popkit")).expanduser().resolve()
 
 
-def require_folder(destination: Path) -> Path:
-    """Refuse a `destination` that cannot hold output. Returns as much of its path as exists."""
-    existing = next(path for path in (destination, *destination.resolve().parents) if path.exists())
-    if not existing.is_dir():
-        raise InputError(f"{existing} is a file; the output needs a folder.")
-    if not os.access(existing, os.W_OK | os.X_OK):
-        raise InputError(f"{existing} is read-only; the output needs a folder that can be written.")
-    return existing
+def require_folder(destination: Path) -> None:
+    """Refuse a `destination` that cannot hold output."""
+    # Only a trial tells: on Windows, os.access ignores rights.
+    with _scratch_near(destination):
+        pass
+
+
+def require_inputs_kept(inputs: Iterable[Path], outputs: Iterable[Path]) -> None:
+    """Refuse to write any of `outputs` over one of `inputs`, under whatever name or link."""
+    existing = [path for path in outputs if path.is_file()]
+    for source in filter(Path.is_file, inputs):
+        if any(map(source.samefile, existing)):
+            raise InputError(
+                f"{source} is an input, and the output would replace it. Write somewhere else."
+            )
 
 
 @contextmanager
-def staged(destination: Path, outdated: Sequence[str] = ()) -> Iterator[Path]:
+def _scratch_near(destination: Path) -> Iterator[Path]:
+    """A folder on the destination's own disk, from which a file arrives by being renamed."""
+    existing = next(path for path in (destination, *destination.resolve().parents) if path.exists())
+    if not existing.is_dir():
+        raise InputError(f"{existing} is a file; the output needs a folder.")
+    _clear_abandoned(existing)
+    # Not mkdtemp: on Windows, its owner-only rights would stay with the files.
+    scratch = existing / f"{_SCRATCH}{os.getpid()}-{uuid.uuid4().hex[:8]}"
+    try:
+        scratch.mkdir()
+    except OSError as error:
+        raise InputError(f"{existing} cannot hold the output: {error.strerror}.") from None
+    try:
+        yield scratch
+    except OSError as error:
+        # A full disk names no file, and the user knows nothing of the scratch folder.
+        if error.errno and (not error.filename or _SCRATCH in str(error.filename)):
+            error.filename = str(destination)
+        raise
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
+
+
+def _clear_abandoned(folder: Path) -> None:
+    """Remove the scratch folders of runs that were killed."""
+    for scratch in folder.glob(f"{_SCRATCH}*/"):
+        owner = scratch.name.removeprefix(_SCRATCH).partition("-")[0]
+        if owner != str(os.getpid()):
+            import psutil
+
+            if not (owner.isdigit() and psutil.pid_exists(int(owner))):
+                shutil.rmtree(scratch, ignore_errors=True)
+
+
+@contextmanager
+def staged(
+    destination: Path, outdated: Sequence[str] = (), inputs: Iterable[Path] = ()
+) -> Iterator[Path]:
     """Yield a scratch folder whose files all reach `destination` if the block succeeds, or none do.
 
-    The `outdated` files of `destination` are removed in the same step.
+    The `outdated` files of `destination` are removed in the same step. No `inputs` are replaced.
     """
-    # On the destination's own disk a file arrives by being renamed, which a full disk cannot stop.
-    with tempfile.TemporaryDirectory(prefix=".popkit-", dir=require_folder(destination)) as scratch:
+    with _scratch_near(destination) as scratch:
         new, old = Path(scratch, "new").resolve(), Path(scratch, "old")
         new.mkdir()
         old.mkdir()
@@ -56,6 +100,7 @@ def staged(destination: Path, outdated: Sequence[str] = ()) -> Iterator[Path]:
         leaving = dict.fromkeys([*arriving.values(), *(destination / name for name in outdated)])
         for path in leaving:
             _refuse_folder(path)
+        require_inputs_kept(inputs, leaving)
         set_aside = {path: old / str(i) for i, path in enumerate(leaving) if os.path.lexists(path)}
         for file, target in arriving.items():
             if target.exists():
@@ -91,10 +136,10 @@ def require_file(path: Path) -> None:
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a scratch file that replaces `path` in one step, so that nobody reads half a file."""
-    require_file(path)
-    path.parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(dir=path.parent) as scratch:
-        yield (partial := Path(scratch, path.name))
+    _refuse_folder(path)
+    with _scratch_near(path.parent) as scratch:
+        yield (partial := scratch / path.name)
+        path.parent.mkdir(parents=True, exist_ok=True)
         partial.replace(path)
 
 

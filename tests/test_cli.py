@@ -1,5 +1,6 @@
 """The commands as whole processes: what they load, and how they fare on a shared server."""
 
+import importlib.metadata
 import os
 import subprocess
 import sys
@@ -7,6 +8,7 @@ import sys
 import pytest
 
 import popkit as pk
+from popkit.cli import main
 
 DATA = pk.data_folder()
 TOTALS = [DATA / "us-total.csv"]
@@ -78,3 +80,42 @@ def test_quick_commands_load_little(tmp_path, arguments, unneeded):
     result = capped(*arguments, cwd=tmp_path)
     assert result.returncode == 0 and "popkit" in result.loaded
     assert not result.loaded & (NEVER_NEEDED | unneeded)
+
+
+@linux_only
+def test_a_reader_that_leaves_does_not_stop_the_work(tmp_path):
+    script = '"$0" -m popkit forecast "$1" --paths 50 --out out 2>&1 | head -1'
+    subprocess.run(["sh", "-c", script, sys.executable, DATA / "denmark"], cwd=tmp_path, check=True)
+    assert (tmp_path / "out/report.html").exists()
+
+
+def test_a_windows_pipe_gets_greek_letters_escaped():
+    env = os.environ | {"PYTHONIOENCODING": "cp1252"}
+    command = [sys.executable, "-m", "popkit", "run", "hyndman-booth-2008", "--help-parameters"]
+    assert b"\\u03bb" in subprocess.check_output(command, env=env)
+
+
+def test_an_option_given_twice_is_mentioned(capsys):
+    assert main(["read", str(ARCHIVE[1]), "--place", "Chad", "--place", "Norway"]) == 0
+    assert "--place takes one value, so Norway is used, and not Chad." in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("command", "name"),
+    [
+        (["evaluate", ARCHIVE[0], "INPUT", "--out", "."], "growth.csv"),
+        (["backtest", "INPUT", "--out", "."], "cases.csv"),
+        (["forecast", ".", "--out", "."], "summary.csv"),
+        (["intervals", "INPUT", "--to", "2040", "--plot", "./mine.html"], "mine.html"),
+    ],
+)
+def test_no_command_writes_over_its_input(tmp_path, monkeypatch, capsys, command, name):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / name).write_bytes(TOTALS[0].read_bytes())
+    assert main([name if word == "INPUT" else str(word) for word in command]) == 2
+    assert f"{name} is an input" in capsys.readouterr().err
+    assert [file.read_bytes() for file in tmp_path.iterdir()] == [TOTALS[0].read_bytes()]
+
+
+def test_the_version_is_stated_once_and_is_not_that_of_the_first_release():
+    assert importlib.metadata.version("popkit") == pk.__version__ != "0.1.0"

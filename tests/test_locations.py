@@ -1,4 +1,8 @@
+import errno
+import os
 import shutil
+import subprocess
+import sys
 
 import pytest
 
@@ -60,3 +64,34 @@ def test_a_folder_or_a_file_in_the_way_is_refused(tmp_path):
     with pytest.raises(pk.InputError, match="work is a file"):
         write_new(tmp_path / "b/work/out")
     assert contents(tmp_path) == {"b/work": "mine"}
+
+
+def test_what_a_killed_run_left_is_cleared_and_a_running_ones_work_is_not(tmp_path):
+    finished = subprocess.Popen([sys.executable, "-c", ""])
+    finished.wait()
+    running = f".popkit-{os.getppid()}-a"
+    for name in (f".popkit-{finished.pid}-a", ".popkit-k3x_9", running):
+        (tmp_path / name / "new").mkdir(parents=True)
+    write_new(tmp_path)
+    assert [folder.name for folder in tmp_path.glob(".*")] == [running]
+
+
+def test_the_scratch_folder_has_ordinary_rights(tmp_path):
+    (tmp_path / "plain").mkdir()
+    with staged(tmp_path) as scratch:
+        assert scratch.parent.stat().st_mode == (tmp_path / "plain").stat().st_mode
+
+
+def test_a_full_disk_names_the_destination(tmp_path):
+    with pytest.raises(OSError) as caught, staged(tmp_path / "out"):
+        raise OSError(errno.ENOSPC, "No space left on device")
+    assert caught.value.filename == str(tmp_path / "out")
+
+
+def test_an_input_is_never_replaced(tmp_path, earlier):
+    with (
+        pytest.raises(pk.InputError, match="is an input"),
+        staged(tmp_path, inputs=[tmp_path / "a"]) as new,
+    ):
+        (new / "a").write_text("new")
+    assert contents(tmp_path) == earlier

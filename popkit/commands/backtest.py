@@ -8,12 +8,11 @@ import pandas as pd
 import xarray as xr
 
 from popkit.commands import backtest_report
-from popkit.commands.output import save_tables, tell, write_report
+from popkit.commands.output import require_room, save_tables, tell, write_report
 from popkit.commands.provenance import collected_notes, provenance
 from popkit.errors import InputError, note, require_choice, require_number
 from popkit.inputs.bundled import world_totals
 from popkit.inputs.own_data import read_history, read_total, read_vitals
-from popkit.locations import require_folder
 from popkit.methods.past_errors.replay import AGE_METHODS, replay
 from popkit.methods.past_errors.scoring import score_replay
 from popkit.methods.totals.forecast import TOTAL_METHODS
@@ -35,7 +34,7 @@ def write_backtest(
 ) -> Path:
     """Write `cases.csv`, `scores.csv` and `report.html` into `out`, and return the report."""
     _check(request)
-    require_folder(out)
+    require_room(out, ["cases.csv", "scores.csv"], files)
     with collected_notes() as notes:
         history = _read(files, reading, request)
         by_age = isinstance(history, xr.Dataset)

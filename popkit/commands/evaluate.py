@@ -7,11 +7,10 @@ from typing import Any
 import pandas as pd
 
 from popkit.commands.evaluate_report import VIEWS, findings
-from popkit.commands.output import save_tables, write_report
+from popkit.commands.output import require_room, save_tables, write_report
 from popkit.commands.provenance import collected_notes, provenance
 from popkit.errors import InputError, note
-from popkit.inputs.reader import Options, as_spelt_in, read_archive, read_rows
-from popkit.locations import require_folder
+from popkit.inputs.reader import Options, as_spelt_in, read_rows
 from popkit.methods.past_errors.error_intervals import fit_growth_errors, interval_from_errors
 from popkit.methods.past_errors.error_measures import (
     births_and_deaths,
@@ -19,15 +18,20 @@ from popkit.methods.past_errors.error_measures import (
     forecast_errors,
     growth_errors,
 )
-from popkit.methods.past_errors.matching import FORECAST
+from popkit.methods.past_errors.matching import FORECAST, on_the_same_day
 from popkit.methods.past_errors.separation import separate_errors
+
+_TABLES = (
+    *("errors", "unmatched", "growth", "births-deaths", "separation", "intervals"),
+    *(f"by-{view}" for view in VIEWS),
+)
 
 
 def write_evaluation(
     forecasts: Path, observed: Path, reading: Mapping[str, Any], out: Path
 ) -> Path:
     """Write the tables and `report.html` into `out`, and return the report."""
-    require_folder(out)
+    require_room(out, (f"{name}.csv" for name in _TABLES), [forecasts, observed])
     with collected_notes() as notes:
         matched, unmatched = _match(forecasts, observed, reading)
         if matched.empty:
@@ -45,14 +49,15 @@ def _match(
     forecasts: Path, observed: Path, reading: Mapping[str, Any]
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The errors, with those of derived totals; and the archive's rows that have no outcome."""
-    archive = read_archive(forecasts, reading.get("place"), decimal=reading.get("decimal"))
+    chosen = {"decimal": reading.get("decimal"), "any_measure": True}
+    archive = read_rows(forecasts, Options.given(reading.get("place"), chosen), forecasts=True)
     outcomes = read_rows(observed, Options.given(None, {**reading, "any_measure": True}))
     if renamed := as_spelt_in(outcomes["place"], archive["place"]):
         pairs = [f"{theirs!r} = {ours!r}" for theirs, ours in renamed.items()]
         note(f"Joined as one place: {', '.join(pairs[:3])}{', …' if pairs[3:] else '.'}")
         outcomes["place"] = outcomes["place"].replace(renamed)
     # A year whose territory changed is given twice, and "-" marks the old territory.
-    errors = forecast_errors(archive, outcomes[outcomes["change"] != "-"])
+    errors = forecast_errors(archive, on_the_same_day(archive, outcomes[outcomes["change"] != "-"]))
     is_matched = errors["unmatched"] == ""
     return errors[is_matched], errors[~is_matched & ~errors["derived"]]
 

@@ -9,12 +9,11 @@ import xarray as xr
 
 from popkit.commands import forecast_report, method_notes
 from popkit.commands.method_notes import Model
-from popkit.commands.output import saving_numbers, tell, write_report
+from popkit.commands.output import require_room, saving_numbers, tell, write_report
 from popkit.commands.provenance import collected_notes, provenance
 from popkit.errors import InputError, note, require_choice, require_number
 from popkit.inputs.forecast_files import save_forecast
 from popkit.inputs.own_data import read_vitals
-from popkit.locations import require_folder
 from popkit.methods.calibrated.by_age import CalibratedModel
 from popkit.methods.cohorts.sample_paths import summary_table
 from popkit.methods.functional.population_model import PopulationModel
@@ -45,7 +44,7 @@ def write_forecast(
     method = _chosen_method(request)
     request = request._replace(method=method)
     _check_size(request)
-    require_folder(out)
+    require_room(out, ["summary.csv", "paths.nc"], files)
     with collected_notes() as notes:
         vitals = read_vitals(files, **reading)
         model = _fit(vitals, request)

@@ -11,6 +11,7 @@ from popkit.commands.output import print_csv, tell
 from popkit.errors import InputError, require_choice, require_number
 from popkit.inputs.bundled import world_totals
 from popkit.inputs.own_data import read_total
+from popkit.locations import require_inputs_kept
 from popkit.methods.past_errors.backtest import HORIZONS, LEVELS, backtest, score_cases
 from popkit.methods.totals.forecast import TOTAL_METHODS, forecast_total
 from popkit.views import specs
@@ -37,6 +38,7 @@ def print_intervals(files: Sequence[Path], reading: Mapping[str, Any], request: 
         require_choice("--method", method, TOTAL_METHODS)
     if request.plot:
         require_figure_file(request.plot)
+        require_inputs_kept(files, [request.plot])
     series = read_total(files, since=request.since, **reading)
     launch, countries = int(series.index[-1]), world_totals()
     require_number("--to", request.to, launch + 1, launch + _LONGEST_HORIZON, whole=True)

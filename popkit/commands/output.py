@@ -1,15 +1,15 @@
 """How a command hands over its results: the numbers first, and then the report on them."""
 
-import io
 import sys
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
 import pandas as pd
 
 from popkit.errors import DrawingError
-from popkit.locations import staged, write_whole
+from popkit.inputs.reader import data_files
+from popkit.locations import require_folder, require_inputs_kept, staged, write_whole
 from popkit.views.display import csv_text
 from popkit.views.document import paragraph, standalone_page
 from popkit.views.theme import flat
@@ -24,10 +24,18 @@ def tell(message: str) -> None:
 
 def print_csv(table: pd.DataFrame) -> None:
     """Write a table to standard output as UTF-8, whatever the terminal's encoding."""
-    if isinstance(sys.stdout, io.TextIOWrapper):
+    if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(encoding="utf-8")
     sys.stdout.write(csv_text(table))
     sys.stdout.flush()
+
+
+def require_room(out: Path, names: Iterable[str], inputs: Sequence[Path]) -> None:
+    """Refuse, before any work, an `out` that cannot be written or where an input would be lost."""
+    require_folder(out)
+    # Beside a report, a folder's files with these names are those of an earlier run.
+    protected = inputs if (out / _REPORT).exists() else data_files(inputs)
+    require_inputs_kept(protected, (out / name for name in (*names, _REPORT)))
 
 
 @contextmanager

@@ -76,6 +76,10 @@ def read_parameter_file(path: Path) -> dict[str, Any]:
         values = yaml.load(path.read_bytes(), Loader=yaml.BaseLoader)
     except yaml.YAMLError as error:
         raise InputError(f"{path} is not YAML or JSON: {' '.join(str(error).split())}") from None
+    except RecursionError:
+        raise InputError(
+            f"{path} is nested too deeply. It needs only 'name: value' lines."
+        ) from None
     if not isinstance(values, dict | None):
         raise InputError(f"{path} must hold lines of the form 'name: value'.")
     return values or {}

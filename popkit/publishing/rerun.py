@@ -1,5 +1,7 @@
 """`popkit run`: one page again, with other parameters."""
 
+import math
+import os
 import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -14,11 +16,19 @@ from popkit.publishing.parameters import checked_parameters
 from popkit.publishing.presentation import notebook_page
 from popkit.publishing.runner import carried, execute, in_parallel
 
+_MOST_RUNS = 1000
+
 
 def rerun(
-    page: Page, given: Mapping[str, Any], sweeps: Mapping[str, Sequence[str]], out: Path
+    page: Page,
+    given: Mapping[str, Any],
+    sweeps: Mapping[str, Sequence[str]],
+    out: Path,
+    parameter_file: Path | None = None,
 ) -> list[Path]:
     """Write the notebook, its page and its tables; a sweep has a folder for each setting."""
+    if (count := math.prod(len(set(values)) for values in sweeps.values())) > _MOST_RUNS:
+        raise InputError(f"The sweep asks for {count:,} runs, and the limit is {_MOST_RUNS:,}.")
     runs = {"": checked_parameters(page, given)}
     for name, values in sweeps.items():
         if not values:
@@ -31,7 +41,9 @@ def rerun(
             for outer, settings in runs.items()
             for folder, value in folders.items()
         }
-    with staged(out) as scratch:
+    texts = {value for run in runs.values() for value in run.values() if isinstance(value, str)}
+    inputs = [*map(Path, filter(os.path.isfile, texts)), *filter(None, [parameter_file])]
+    with staged(out, inputs=inputs) as scratch:
 
         def run(folder: str) -> None:
             notebook = execute(portable_notebook(page), page.name, runs[folder])

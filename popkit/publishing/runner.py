@@ -1,6 +1,7 @@
 """Executes pages through papermill, in popkit's own interpreter, and remembers the results."""
 
 import hashlib
+import json
 import logging
 import os
 import re
@@ -95,8 +96,8 @@ def execute(
 def executed_page(page: Page, *, fresh: bool = False) -> NotebookNode:
     """A page run at its defaults: from the cache, unless `fresh` or anything it uses changed."""
     stored = _cache_file(page)
-    if stored.exists() and not fresh:
-        return nbformat.read(stored, as_version=4)
+    if not fresh and (cached := _whole_notebook(stored)):
+        return cached
     notebook = execute(to_notebook(page.text), page.name)
     write_whole(stored, nbformat.writes(notebook))
     versions = sorted(stored.parent.glob(f"{page.name}-*"), key=lambda file: file.stat().st_mtime)
@@ -107,7 +108,7 @@ def executed_page(page: Page, *, fresh: bool = False) -> NotebookNode:
 
 def execute_book(pages: Sequence[Page]) -> None:
     """Bring every page's cached run up to date; those that read the chapters' results go last."""
-    stale = [page for page in pages if not _cache_file(page).exists()]
+    stale = [page for page in pages if not _whole_notebook(_cache_file(page))]
     # The longest first, so that no core idles at the end.
     stale.sort(key=lambda page: (_reads_chapters(page), not page.is_chapter, -len(page.text)))
     finished = {page: threading.Event() for page in stale if page.is_chapter}
@@ -165,6 +166,15 @@ def carried(notebook: NotebookNode, key: str) -> Iterator[dict[str, Any]]:
             results = output.get("metadata", {}).get("popkit", {})
             if key in results:
                 yield results
+
+
+def _whole_notebook(file: Path) -> NotebookNode | None:
+    """A cached run, unless it is absent or broken. It is ours, so needs no slow validation."""
+    try:
+        notebook = nbformat.v4.to_notebook(json.loads(file.read_bytes()))
+        return notebook if notebook.cells and notebook.metadata.papermill else None
+    except (OSError, ValueError, AttributeError, KeyError, TypeError):
+        return None
 
 
 def _reads_chapters(page: Page) -> bool:

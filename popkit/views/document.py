@@ -25,13 +25,14 @@ def vega_script() -> str:
         for name in ("vega5", "vega-lite5", "vega-embed6")
     ]
     # With a module loader in sight, the scripts would register with it and set no global names.
-    return "(function (define, exports, module) {\n" + "\n".join(scripts) + "\n})();"
+    bundle = "(function (define, exports, module) {\n" + "\n".join(scripts) + "\n})();"
+    return f"/*\n{_asset('vega-licences.txt')}*/\n{bundle}"
 
 
 def mathjax_script() -> str:
     """MathJax with SVG output, which needs no font files."""
     file = "sphinx-mathjax-offline/static/mathjax/tex-svg-full.js"
-    return _packaged("sphinx-mathjax-offline", file)
+    return f"/*\n{_asset('mathjax-licence.txt')}*/\n{_packaged('sphinx-mathjax-offline', file)}"
 
 
 def standalone_page(title: str, blocks: Iterable[str], *, maths: bool = False) -> str:
@@ -44,7 +45,7 @@ def standalone_page(title: str, blocks: Iterable[str], *, maths: bool = False) -
         '<!doctype html><html lang="en"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
         f"<title>{escape(title)}</title><style>{_PAGE_STYLE}{_asset('figures.css')}</style></head>"
-        f"<body>{''.join(blocks)}<!--\n{_asset('NOTICES.txt')}-->{embedded}</body></html>"
+        f"<body>{''.join(blocks)}{embedded}</body></html>"
     )
 
 

@@ -36,3 +36,11 @@ def test_a_country_spelt_two_ways_is_one_place(tmp_path, command):
     (tmp_path / "observed.csv").write_text("place,year,population\nUSA,2005,1000\nNOR,2005,50\n")
     assert main(command) == 0
     assert pd.read_csv(tmp_path / "out/errors.csv")["error"].tolist() == [100]
+
+
+@pytest.mark.parametrize(("day", "observed"), [("start", 1050), ("middle", 1000), ("end", 950)])
+def test_observations_are_moved_to_the_day_of_the_forecasts(tmp_path, command, day, observed):
+    (tmp_path / "archive.csv").write_text("jump_off,year,mid-year population\n2000,2005,1100\n")
+    (tmp_path / "observed.csv").write_text("year,population\n2004,900\n2005,1000\n2006,1100\n")
+    assert main([*command, "--population-date", day]) == 0
+    assert pd.read_csv(tmp_path / "out/errors.csv")["observed"].tolist() == [observed]

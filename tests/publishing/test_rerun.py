@@ -10,6 +10,8 @@ import pytest
 from popkit.cli import main
 from popkit.publishing.runner import carried
 
+FORTY = ",".join(map(str, range(40, 80)))
+
 
 @pytest.mark.parametrize(
     ("arguments", "named"),
@@ -20,6 +22,7 @@ from popkit.publishing.runner import carried
         ("cohen-1986 -p launch_year 1850", "launch_year must be after base_year (1880)"),
         ("cohen-1986 -f missing.yml", "missing.yml"),
         ("cohen-1968", "cohen-1986"),
+        (f"cohen-1986 --sweep horizon {FORTY} --sweep level {FORTY}", "1,600 runs, and the limit"),
     ],
 )
 def test_a_mistake_gets_one_line_and_leaves_earlier_output(tmp_path, capsys, arguments, named):
@@ -66,3 +69,9 @@ def test_stock_papermill_runs_the_download(site, tmp_path):
     subprocess.run(command, check=True, capture_output=True)
     tables = {t["table"]: t["csv"] for t in carried(nbformat.read(result, 4), "table")}
     assert tables["forecast"].splitlines()[1].startswith("1965,763")
+
+
+def test_a_deeply_nested_file_gets_a_plain_message(tmp_path, capsys):
+    (tmp_path / "deep.yml").write_text("horizon: " + "[" * 5000 + "]" * 5000)
+    assert main(["run", "cohen-1986", "-f", str(tmp_path / "deep.yml")]) == 2
+    assert "nested too deeply" in capsys.readouterr().err

@@ -40,3 +40,14 @@ def test_a_broken_chapter_is_the_error_and_the_report_does_not_run(tmp_path, mon
     with pytest.raises(runner.PageError, match="cohen-1986 failed"):
         runner.execute_book([PAGES["report"], PAGES["cohen-1986"]])
     assert tried == ["cohen-1986"]
+
+
+@pytest.mark.parametrize("content", [b"", b'{"cells": [{"cell_', b"[]", b"{}", b"\xff\xfe"])
+def test_a_broken_file_in_the_cache_is_made_again(tmp_path, monkeypatch, content):
+    monkeypatch.setenv("POPKIT_CACHE", str(tmp_path))
+    monkeypatch.setattr(runner, "execute", lambda notebook, name: notebook)
+    stored = runner._cache_file(PAGES["welcome"])
+    stored.parent.mkdir()
+    stored.write_bytes(content)
+    assert runner.executed_page(PAGES["welcome"]).cells[0].source.startswith("# ")
+    assert b'"cell_type"' in stored.read_bytes()

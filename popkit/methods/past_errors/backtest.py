@@ -8,7 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from popkit.errors import InputError, note, require_choice, require_number
-from popkit.methods.past_errors.scoring import interval_score
+from popkit.methods.past_errors.scoring import held, interval_score
 from popkit.methods.totals.exponential import COHEN_METHODS
 from popkit.methods.totals.forecast import TOTAL_METHODS, log_intervals
 
@@ -24,12 +24,18 @@ def backtest(
     horizons: Sequence[int] = HORIZONS,
     levels: Sequence[float] = LEVELS,
     methods: Sequence[str] = TOTAL_METHODS,
+    reference: pd.DataFrame | None = None,
 ) -> xr.Dataset:
     """Forecasts of each row of `totals` (a column for each year), from its past alone.
 
     Returns the `point` forecast, each interval's `half` width and the `outcome`, all as logarithms,
-    by `model` (the method), country, launch, horizon and level. Cohen's methods see every fifth
-    year, as in his paper. A method that cannot run, or an outcome that is not known, is NaN.
+    by `model` (the method), country, launch, horizon and level. A method that cannot run, or an
+    outcome that is not known, is NaN.
+
+    This is for the record of many places; `replay` is for one. Here Cohen's methods see every fifth
+    year, as in his paper, whereas `replay` and `forecast_total` give them every point of a series,
+    so their widths differ. `calibrated` learns from the `reference`, by default the rows of
+    `totals` themselves: with only a few rows, pass `world_totals()`.
     """
     years, ahead, launches = totals.columns, np.asarray(horizons), list(launches)
     if (np.diff(years) != 1).any() or not (totals > 0).all(axis=None):
@@ -49,7 +55,13 @@ def backtest(
             seen = past_logs[:, (past.shape[1] - 1) % step :: step]
             with suppress(InputError):
                 point[i, :, j], halves = log_intervals(
-                    seen, step, launch, ahead, method, levels, past
+                    seen,
+                    step,
+                    launch,
+                    ahead,
+                    method,
+                    levels,
+                    past if reference is None else reference,
                 )
                 half[i, :, j] = np.stack(halves, axis=-1)
     outcome = np.stack([logs.reindex(columns=launch + ahead) for launch in launches], axis=1)
@@ -64,8 +76,9 @@ def backtest(
 def score_cases(cases: xr.Dataset) -> xr.Dataset:
     """Each interval's `held`, `below` and `above` (0 or 100), its `width`, and its `score`.
 
-    The interval score is width + (2/α) · distance outside, on the log scale; lower is better. Only
-    cases that every method in `cases` could forecast count, so their means can be compared.
+    The interval score is width + (2/α) · distance outside, on the log scale; lower is better. It is
+    a hundredth of that of `score_replay`, which is in per cent. Only cases that every method in
+    `cases` could forecast count, so their means can be compared.
     """
     error, half = cases["outcome"] - cases["point"], cases["half"]
     outside = (abs(error) - half).clip(0)
@@ -73,10 +86,11 @@ def score_cases(cases: xr.Dataset) -> xr.Dataset:
     if not shared.any() and outside.notnull().any():
         absent = cases["model"][outside.isnull().all(shared.dims)].to_numpy()
         note(f"No case was forecast by every method. Leave out: {', '.join(absent) or 'some'}.")
+    inside = held(cases["point"] - half, cases["point"] + half, cases["outcome"])
     scores = {
-        "held": 100.0 * (outside == 0),
-        "below": 100.0 * (error < -half),
-        "above": 100.0 * (error > half),
+        "held": inside,
+        "below": (100 - inside) * (error < 0),
+        "above": (100 - inside) * (error > 0),
         "width": 2 * half,
         "score": interval_score(-half, half, error, cases["level"]),
     }

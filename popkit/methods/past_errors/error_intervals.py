@@ -66,11 +66,17 @@ def _known_from(errors: pd.DataFrame) -> Array:
     return (errors["year"] + np.where(at_one_date & (span == 1), 0, span)).to_numpy()
 
 
+class SpreadPerStep(float):
+    """A standard deviation that remembers the years, `step`, between the errors that gave it."""
+
+    step: float
+
+
 def fit_growth_errors(growth: pd.DataFrame) -> tuple[float, float]:
     """σ and φ in e(t) = φ e(t − 1) + u(t), from the step errors of `growth_errors`. Section 5.
 
     φ is the least-squares slope through zero, and σ the root mean square of the shocks u. A
-    forecast starts with e(0) = 0.
+    forecast starts with e(0) = 0. Both are for one step of the archive, which σ keeps as `σ.step`.
     """
     error = growth["step_error"]
     previous = growth.groupby(FORECAST)["step_error"].shift().fillna(0)
@@ -78,20 +84,40 @@ def fit_growth_errors(growth: pd.DataFrame) -> tuple[float, float]:
         raise InputError("An AR(1) needs several successive errors in growth, at even steps.")
     phi = float(np.clip((error @ previous) / (previous @ previous), -1, 1))
     shocks = error - phi * previous
-    return float(np.sqrt(np.mean(shocks**2))), phi
+    sd = SpreadPerStep(np.sqrt(np.mean(shocks**2)))
+    sd.step = float(growth["step"].iloc[0])
+    return sd, phi
 
 
 def interval_from_errors(
-    forecast: pd.Series, sd: float, autocorrelation: float, level: float = 67
+    forecast: pd.Series,
+    sd: float,
+    autocorrelation: float,
+    level: float = 67,
+    *,
+    step: float | None = None,
 ) -> pd.DataFrame:
     """F(t) exp[± z σ √Σ (1 + φ + … + φʲ)²] over j < t: De Beer's interval. Section 5.
 
-    `forecast` holds the total F at each step after the jump-off. Its errors in growth are AR(1),
-    with shocks of standard deviation σ (`sd`) and the `autocorrelation` φ.
+    `forecast` holds the total F at even intervals after the jump-off. Its errors in growth are
+    AR(1), with shocks of standard deviation σ (`sd`) and the `autocorrelation` φ, every `step`
+    years. A σ from `fit_growth_errors` knows its step, so the forecast's own, which its index of
+    years shows, may differ. With no step, or no such index, each row is one step.
     """
     require_number("sd", sd, 0)
     require_number("autocorrelation", autocorrelation, -1, 1)
-    left_of_a_shock = float(autocorrelation) ** np.arange(len(forecast))
-    log_sd = cumulated_sd(np.array(sd), left_of_a_shock)
-    factor = np.exp(normal_multiplier(level) * log_sd)
+    steps_ahead = _steps_ahead(forecast.index, getattr(sd, "step", None) if step is None else step)
+    whole_steps = np.arange(np.ceil(steps_ahead.max(initial=1)) + 1)
+    left_of_a_shock = float(autocorrelation) ** whole_steps[:-1]
+    log_sd = np.append(0, cumulated_sd(np.array(sd), left_of_a_shock))
+    factor = np.exp(normal_multiplier(level) * np.interp(steps_ahead, whole_steps, log_sd))
     return pd.DataFrame({"lower": forecast / factor, "point": forecast, "upper": forecast * factor})
+
+
+def _steps_ahead(years: pd.Index, step: float | None) -> Array:
+    """How many steps of the errors each row lies after the jump-off."""
+    if step is None or len(years) < 2 or years.dtype.kind not in "iuf" or years[0] == 0:
+        return np.arange(1.0, len(years) + 1)
+    require_number("step", step, 0, strict=True)
+    jump_off = years[0] - (years[1] - years[0])
+    return (years.to_numpy() - jump_off) / step

@@ -9,7 +9,7 @@ import math
 import numpy as np
 import pandas as pd
 
-from popkit.errors import InputError
+from popkit.errors import InputError, note
 from popkit.methods.cohorts.age_groups import (
     ALL_AGES,
     COUNTS,
@@ -35,6 +35,8 @@ _DEFAULTS = {
 # Keilman's broad ages (section 2.3), each as (first age, width).
 _YOUNG, _WORKING, _OLD = (0.0, 15.0), (15.0, 50.0), (65.0, math.inf)
 _CHILDBEARING_YEARS = 35
+# Each day of count: how far into the year it lies, and its name.
+_DAYS = {"start": (0, "1 January"), "middle": (0.5, "mid-year"), "end": (1, "31 December")}
 
 
 def match_observations(forecasts: pd.DataFrame, observed: pd.DataFrame) -> pd.DataFrame:
@@ -48,6 +50,40 @@ def match_observations(forecasts: pd.DataFrame, observed: pd.DataFrame) -> pd.Da
     pairs["duration"] = pairs["year"] - pairs["jump_off"]
     pairs["unmatched"] = _why_unmatched(pairs, outcomes)
     return pairs
+
+
+def on_the_same_day(forecasts: pd.DataFrame, observed: pd.DataFrame) -> pd.DataFrame:
+    """The observations, with populations moved to the `date` of the forecasts' if that differs.
+
+    Half a year on, a population is the mean of two years' counts.
+    """
+    people = observed["measure"] == "population"
+    theirs = set(forecasts["date"][forecasts["measure"] == "population"])
+    ours = set(observed["date"][people])
+    if theirs == ours or len(theirs) != 1 or len(ours) != 1:
+        return observed
+    if "" in theirs | ours:
+        silent, other = (
+            ("forecasts", "observations") if "" in theirs else ("observations", "forecasts")
+        )
+        note(
+            f"The {other} are for {_DAYS[max(theirs | ours)][1]}, and the {silent} do not say "
+            "their day, so it is taken as the same. If not, an error holds up to a year's growth. "
+            "State it in the forecasts' title, or with --population-date for the observations."
+        )
+        return observed
+    (wanted, their_day), (counted, our_day) = _DAYS[min(theirs)], _DAYS[min(ours)]
+    shifts = {math.floor(wanted - counted), math.ceil(wanted - counted)}
+    near = pd.concat(observed[people].eval(f"year = year - {shift}") for shift in shifts)
+    moved = near.groupby(_CELL, dropna=False)["value"].sum(min_count=len(shifts)) / len(shifts)
+    days = f"The forecasts are for {their_day}, and the observations for {our_day}"
+    if moved.isna().all():
+        note(
+            f"{days}. With no successive years they cannot be aligned, so errors hold some growth."
+        )
+        return observed
+    note(f"{days}, so the observed populations were moved to {their_day}.")
+    return pd.concat([observed[~people], moved.dropna().reset_index()], ignore_index=True)
 
 
 def _completed(table: pd.DataFrame, keys: list[str], what: str) -> pd.DataFrame:

@@ -55,6 +55,9 @@ def replay(
 
     A launch is the last year that a forecast sees. By age, populations are those at the end of the
     year `launch + horizon`, and `e0` and `tfr` are that year's. `progress` wraps the launches.
+
+    Every method sees the series as `forecast_total` would. `backtest`, which is for many places,
+    thins it to every fifth year for Cohen's methods, and so gives them other widths.
     """
     require_number("seed", seed, 0, whole=True)
     require_number("paths", paths, 1, whole=True)

@@ -20,6 +20,12 @@ def interval_score(lower: Any, upper: Any, outcome: Any, level: Any) -> Any:
     return upper - lower + outside * 200 / (100 - level)
 
 
+def held(lower: Any, upper: Any, outcome: Any) -> Any:
+    """100 where the outcome is inside the bounds or on them, but for rounding, and 0 elsewhere."""
+    slack = 1e-11 * abs(outcome)
+    return 100.0 * ((lower <= outcome + slack) & (outcome - slack <= upper))
+
+
 def score_replay(
     cases: pd.DataFrame, by: tuple[str, ...] | list[str] = ("method", "measure", "horizon")
 ) -> pd.DataFrame:
@@ -27,7 +33,8 @@ def score_replay(
 
     `cases` comes from `replay`. The score is the mean 80% interval score. For populations it is on
     the scale of 100 × log, or about per cent; life expectancy is in years and fertility in
-    children. So compare scores within one measure only.
+    children. So compare scores within one measure only. `score_cases` gives the same score on the
+    plain log scale, a hundredth of this.
     """
     if absent := [name for name in _NEEDED if name not in cases]:
         raise InputError(f"The cases have no column {absent[0]!r}; make them with replay.")
@@ -38,8 +45,8 @@ def score_replay(
     # A small place may have nobody in an age group, and zero has no logarithm.
     values[is_count] = 100 * np.log(values[is_count].where(values[is_count] > 0, 0.5))
     judged = cases.assign(
-        held80=100.0 * cases["observed"].between(cases["p10"], cases["p90"]),
-        held95=100.0 * cases["observed"].between(cases["p2.5"], cases["p97.5"]),
+        held80=held(cases["p10"], cases["p90"], cases["observed"]),
+        held95=held(cases["p2.5"], cases["p97.5"], cases["observed"]),
         score=interval_score(values["p10"], values["p90"], values["observed"], 80),
     )
     groups = judged.groupby(list(by), sort=False)

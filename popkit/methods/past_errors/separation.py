@@ -57,16 +57,18 @@ def separate_errors(
     rows, size = rows[size > 0], size[size > 0]
     if rows.empty:
         raise InputError(f"There are no errors in {measure} ({sex}, all ages) other than zero.")
-    names = [*_main_effects(rows, terms, duration, period_width), *extra]
-    design = _design(rows, names)
-    _require_identified(design)
+    main = _main_effects(rows, terms, duration, period_width)
     log_size = np.log(size.to_numpy())
-    effects, r_squared = _least_squares(design, log_size - log_size.mean())
+    effects, r_squared = _least_squares(
+        _design(rows, [*main, *extra]), log_size - log_size.mean(), rows["place"]
+    )
+    of_places = effects.index.drop([*main, *extra])
+    effects = effects.loc[[*dict.fromkeys([*main, *of_places, *extra])]]
     return Separation(effects, r_squared, len(rows), zeros)
 
 
 def _main_effects(rows: pd.DataFrame, terms: Sequence[str], form: str, width: int) -> list[str]:
-    """The names of the effects. Every family but the first leaves out its reference."""
+    """The effects but those of places. Every family but the first leaves out its reference."""
 
     def levels(column: str) -> list[int | str]:
         return sorted(rows[column].unique())
@@ -82,20 +84,25 @@ def _main_effects(rows: pd.DataFrame, terms: Sequence[str], form: str, width: in
     if "variant" in terms:
         middle_first = sorted(levels("variant"), key=lambda name: str(name).lower() not in _MIDDLE)
         names += [f"V({variant})" for variant in middle_first[1:]]
-    return names + [f"C({place})" for place in levels("place")[1:]]
+    return names
 
 
 def _design(rows: pd.DataFrame, names: Sequence[str]) -> pd.DataFrame:
     """The regressors: a row for each error, and a column for each term in the paper's notation."""
     k, year = rows["duration"].to_numpy(dtype=float), rows["year"].to_numpy()
     known = {"1": np.ones_like(k), "k": k, "√k": np.sqrt(k), "log(1+k)": np.log1p(k)}
-    for letter, name in _COLUMNS.items():
-        codes, levels = pd.factorize(rows[name])
-        known |= {f"{letter}({level})": codes == code for code, level in enumerate(levels)}
+    factors = {letter: pd.factorize(rows[name]) for letter, name in _COLUMNS.items()}
+    levels = {
+        f"{letter}({level})": (codes, code)
+        for letter, (codes, found) in factors.items()
+        for code, level in enumerate(found)
+    }
 
     def column(term: str) -> Array:
         if term in known:
             return known[term]
+        if term in levels:
+            return np.equal(*levels[term])
         if period := re.fullmatch(r"P\((\d{4})(?:[–-](\d{4}))?\)", term):
             return (year >= int(period[1])) & (year <= int(period[2] or period[1]))
         if "." in term:
@@ -106,16 +113,19 @@ def _design(rows: pd.DataFrame, names: Sequence[str]) -> pd.DataFrame:
     return pd.DataFrame({name: column(name) for name in names}, dtype=float)
 
 
-def _require_identified(design: pd.DataFrame) -> None:
+def _require_identified(design: pd.DataFrame, within: Array, places: int) -> None:
     """Refuse a design in which some effects can be traded for others with no change in fit."""
-    if len(design) <= design.shape[1]:
-        raise InputError(f"{len(design)} errors are too few for {design.shape[1]} effects.")
+    if len(design) <= design.shape[1] + places:
+        raise InputError(
+            f"{len(design)} errors are too few for {design.shape[1] + places} effects."
+        )
     # The triangular factor has the same singular values and directions, and is small.
-    _, strengths, directions = np.linalg.svd(np.linalg.qr(design.to_numpy(), mode="r"))
+    _, strengths, directions = np.linalg.svd(np.linalg.qr(within, mode="r"))
     trades = directions[strengths <= 1e-9 * strengths[0]]
     if len(trades):
         tangled = design.columns[np.abs(trades).max(axis=0) > 1e-7]
-        kinds = dict.fromkeys(_family(name) for name in tangled)
+        with_places = np.abs(design.to_numpy() @ trades.T).max() > 1e-7
+        kinds = dict.fromkeys([*map(_family, tangled), *["place"] * int(with_places)])
         raise InputError(
             f"These effects cannot be told apart: {', '.join(kinds)}. Since "
             "duration is period less jump-off, one can stand in for the others. Group the "
@@ -131,18 +141,31 @@ def _family(term: str) -> str:
     return term if is_interaction else _FAMILIES.get(term[0], "duration")
 
 
-def _least_squares(design: pd.DataFrame, y: Array) -> tuple[pd.DataFrame, float]:
-    """b = (X′X)⁻¹X′y with its t-values and 95% bounds, and the adjusted R²."""
+def _least_squares(design: pd.DataFrame, y: Array, places: pd.Series) -> tuple[pd.DataFrame, float]:
+    """b = (X′X)⁻¹X′y with its t-values and 95% bounds, and the adjusted R².
+
+    A column for each place would take memory as their square. By Frisch and Waugh's theorem, taking
+    out each place's means gives the same b, and then C = ȳ − x̄b. The first place has no effect.
+    """
     # statsmodels gives the same numbers, but takes longer to load than `evaluate` does to run.
     from scipy.special import stdtrit
 
-    x = design.to_numpy()
+    codes, names = pd.factorize(places, sort=True)
+    both = np.column_stack([design, y])
+    means = pd.DataFrame(both).groupby(codes).mean().to_numpy(copy=True)
+    means[0] = 0
+    within = both - means[codes]
+    x, y_within, x_means = within[:, :-1], within[:, -1], means[1:, :-1]
+    _require_identified(design, x, len(names) - 1)
+
     inverse = np.linalg.inv(x.T @ x)
-    estimate = inverse @ (x.T @ y)
-    residuals = y - x @ estimate
+    slopes = inverse @ (x.T @ y_within)
+    estimate = np.append(slopes, means[1:, -1] - x_means @ slopes)
+    residuals = y_within - x @ slopes
     freedom = len(y) - len(estimate)
     variance = residuals @ residuals / freedom
-    standard_error = np.sqrt(variance * np.diag(inverse))
+    of_places = 1 / np.bincount(codes)[1:] + (x_means @ inverse * x_means).sum(axis=1)
+    standard_error = np.sqrt(variance * np.append(np.diag(inverse), of_places))
     margin = stdtrit(freedom, 0.975) * standard_error
     # Errors that are all of one size leave nothing to explain, and t and R² undefined.
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -154,4 +177,5 @@ def _least_squares(design: pd.DataFrame, y: Array) -> tuple[pd.DataFrame, float]
         "lower": estimate - margin,
         "upper": estimate + margin,
     }
-    return pd.DataFrame(effects, design.columns.rename("effect")), float(r_squared)
+    index = pd.Index([*design.columns, *(f"C({name})" for name in names[1:])], name="effect")
+    return pd.DataFrame(effects, index), float(r_squared)

@@ -76,3 +76,17 @@ def test_de_beers_interval_by_hand(phi, variance):
     bounds = pk.interval_from_errors(pd.Series([100.0] * 3), 0.01, phi, pk.ONE_SIGMA)
     assert bounds["upper"][2] == pytest.approx(100 * np.exp(0.01 * variance**0.5))
     assert bounds["lower"][2] * bounds["upper"][2] == pytest.approx(100**2)
+
+
+def test_the_step_of_the_forecast_does_not_matter():
+    years = np.arange(2000, 2031, 5)
+    archive = pd.DataFrame({"jump_off": 2000, "year": years, "measure": "population"})
+    observed = archive.assign(value=[100, 103, 108, 110, 115, 121, 122])
+    errors = pk.forecast_errors(archive.assign(value=100), observed)
+    sd, phi = pk.fit_growth_errors(pk.growth_errors(errors))
+    yearly = pd.Series(100.0, range(2031, 2051))
+    coarse, fine = (pk.interval_from_errors(f, sd, phi) for f in (yearly.iloc[4::5], yearly))
+    pd.testing.assert_frame_equal(fine.loc[coarse.index], coarse)
+    assert pk.interval_from_errors(yearly, sd, phi, pk.ONE_SIGMA)["upper"][2035] == pytest.approx(
+        100 * np.exp(sd)
+    )

@@ -60,3 +60,23 @@ def test_methods_are_ranked_on_the_cases_that_they_share():
     )
     shared = shared_cases(cases).groupby("method")["launch"].agg(list).to_dict()
     assert shared == {"every": list(range(3, 10)), "most": list(range(3, 10))}
+
+
+def test_an_outcome_on_its_bounds_is_held():
+    cases = pk.replay(pd.Series(5000.0, range(2000, 2020)), ["estimator-1"], seed=0)
+    assert (pk.score_replay(cases)[["held80", "held95"]] == 100).all(axis=None)
+
+
+def test_backtest_and_replay_agree_where_they_see_the_same():
+    world = pk.world_totals().dropna()
+    many = pk.backtest(
+        world.loc[["Norway"]],
+        [2000],
+        horizons=[10],
+        levels=[80],
+        methods=["calibrated"],
+        reference=world,
+    )
+    one = pk.replay(world.loc["Norway"], ["calibrated"], [2000], seed=0, reference=world)
+    score = pk.score_replay(one.query("horizon == 10"))["score"].item()
+    assert score == pytest.approx(100 * pk.score_cases(many)["score"].item())
