@@ -27,7 +27,8 @@ from .inputs.reader import read as read, read_archive as read_archive
 from .locations import data_folder as data_folder
 from .methods.calibrated.by_age import CalibratedModel as CalibratedModel
 from .methods.cohorts.life_table import LifeTable as LifeTable, survival_sd as survival_sd
-from .methods.cohorts.projection import project as project
+from .methods.cohorts.migration_ages import rogers_castro as rogers_castro
+from .methods.cohorts.projection import Inputs as Inputs, project as project
 from .methods.cohorts.sample_paths import (
     BROAD_AGES as BROAD_AGES,
     bands as bands,
@@ -36,7 +37,7 @@ from .methods.cohorts.sample_paths import (
     pyramid as pyramid,
     summary_table as summary_table,
 )
-from .methods.cohorts.simulation import SOURCES as SOURCES
+from .methods.cohorts.simulation import SOURCES as SOURCES, SimulatedModel as SimulatedModel
 from .methods.cohorts.vital_rates import (
     complete_years as complete_years,
     life_expectancy as life_expectancy,
@@ -79,7 +80,6 @@ from .methods.stated_errors.linear_propagation import LinearPropagation as Linea
 from .methods.stated_errors.propagation import (
     birth_errors as birth_errors,
     propagate_errors as propagate_errors,
-    rogers_castro as rogers_castro,
     sd_from_variants as sd_from_variants,
     sd_of_sum as sd_of_sum,
 )

@@ -9,7 +9,7 @@ import xarray as xr
 from popkit.errors import InputError
 from popkit.inputs.reader import read_demogdata
 from popkit.locations import cache_dir, replacing
-from popkit.methods.cohorts.projection import SEXES
+from popkit.methods.cohorts.labels import SEXES
 from popkit.methods.cohorts.vital_rates import assemble_vitals
 
 _COMMIT = "2d4a139983152fb38167b52ea243823a94746854"

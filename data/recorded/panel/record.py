@@ -8,17 +8,20 @@ PANEL has a folder of files for each population; `README.md` lists them.
 import argparse
 import logging
 from functools import partial
+from itertools import product
 from pathlib import Path
 
 import joblib
+import numpy as np
 import pandas as pd
 import xarray as xr
 
 import popkit as pk
 from popkit.locations import PACKAGE
-from popkit.methods.calibrated.estimation import estimate_constants, past_launches
+from popkit.methods.calibrated.estimation import CHOSEN, estimate_constants
+from popkit.methods.calibrated.launches import past_launches
 from popkit.methods.cohorts.vital_rates import as_outcomes
-from popkit.methods.past_errors.replay import AGE_METHODS, replayed_measures
+from popkit.methods.past_errors.replay import AGE_METHODS, HORIZONS, PERCENTILES, replayed_measures
 
 HERE = Path(__file__).parent
 CONSTANTS = PACKAGE / "methods" / "calibrated" / "constants.csv"
@@ -47,14 +50,41 @@ def estimates(panel: list[xr.Dataset]) -> pd.DataFrame:
     return pd.DataFrame(dict(zip(samples, found, strict=True))).map(lambda x: float(f"{x:.3g}"))
 
 
+def unseen(vitals: xr.Dataset, test: str) -> str:
+    """The column of the constants that have not seen a test's outcomes."""
+    return f"without {vitals.place}" if test == "other places" else f"to {DIVIDE}"
+
+
 def cases(vitals: xr.Dataset, constants: pd.DataFrame, test: str, launches: range) -> pd.DataFrame:
     """Both methods on one population, with constants that have not seen the outcomes."""
-    unseen = f"without {vitals.place}" if test == "other places" else f"to {DIVIDE}"
-    calibrated = partial(pk.CalibratedModel, constants=constants[unseen].to_dict())
+    calibrated = partial(pk.CalibratedModel, constants=constants[unseen(vitals, test)].to_dict())
     table = pk.replay(
         vitals, AGE_METHODS | {"calibrated": calibrated}, launches, seed=0, paths=PATHS
     )
     return table.assign(place=vitals.place, test=test)
+
+
+def narrow_cases(
+    vitals: xr.Dataset, constants: pd.DataFrame, test: str, launches: range
+) -> pd.DataFrame:
+    """`calibrated` on each sex in single ages and five-year groups, below 90."""
+    values, tables = constants[unseen(vitals, test)].to_dict(), []
+    for launch in sorted(set(launches) & set(pk.complete_years(vitals)[9:])):
+        model = pk.CalibratedModel(vitals, launch, constants=values)
+        drawn, seen = model.simulate(20, PATHS, seed=launch)["population"], vitals["population"]
+        for horizon, width in product(HORIZONS, (1, 5)):
+            year = launch + 1 + horizon
+            counts = in_groups(drawn, year, width).reshape(PATHS, -1)
+            edges = np.percentile(counts, list(PERCENTILES.values()), axis=0)
+            table = pd.DataFrame(edges.T, columns=list(PERCENTILES))
+            table["observed"] = in_groups(seen, year, width).ravel()
+            tables.append(table.assign(launch=launch, horizon=horizon, width=width))
+    return pd.concat(tables).dropna().assign(method="calibrated", measure="narrow", test=test)
+
+
+def in_groups(people: xr.DataArray, year: int, width: int) -> np.ndarray:
+    below_90 = people.reindex(year=[year]).to_numpy()[..., :90]
+    return np.add.reduceat(below_90, range(0, 90, width), axis=-1)
 
 
 def outcomes(vitals: xr.Dataset) -> pd.DataFrame:
@@ -73,6 +103,8 @@ def save_constants(table: pd.DataFrame) -> None:
     lines = CONSTANTS.read_text("utf-8").splitlines(keepends=True)
     credit = "".join(line for line in lines if line.startswith("#"))
     in_use = pd.read_csv(CONSTANTS, index_col="name", comment="#").assign(value=table["all"])
+    chosen = [name.split(".")[1] in CHOSEN[name.split(".")[0]] for name in in_use.index]
+    in_use["origin"] = ["chosen" if is_chosen else "estimated" for is_chosen in chosen]
     CONSTANTS.write_text(credit + in_use.to_csv(lineterminator="\n"), "utf-8")
     save(table.reset_index(), "constants", ["name"])
 
@@ -99,6 +131,13 @@ def main() -> None:
     fans = fans.pivot(index=["place", "launch", "measure", "horizon"], columns="method")
     fans.columns = [f"{method} {percentile}" for percentile, method in fans.columns]
     save(fans.reset_index(), "fans", list(fans.index.names))
+    narrow = pd.concat(
+        narrow_cases(vitals, constants, test, launches)
+        for test, launches in LAUNCHES.items()
+        for vitals in panel
+    )
+    by_width = ["test", "width", "horizon"]
+    save(pk.score_replay(narrow, by_width), "narrow-ages", by_width)
     save(pd.concat(map(outcomes, panel)), "outcomes", ["place", "year"])
 
 

@@ -10,6 +10,7 @@ import pandas as pd
 from popkit.errors import require_choice, require_number
 from popkit.methods.calibrated.history import BANDS
 from popkit.methods.calibrated.outlook import Constants
+from popkit.methods.types import Array
 
 _RANGES = {
     "trend": (-0.2, 0.2),
@@ -24,24 +25,23 @@ _RANGES = {
 
 
 def all_constants(overrides: Mapping[str, float] | None = None) -> pd.DataFrame:
-    """The `value` and `meaning` of each constant by its name, such as `mortality.floor.65`."""
+    """The `value`, `meaning` and `origin` of each constant, by names like `mortality.floor.65`."""
     table = _estimated().copy()
     for name, value in dict({} if overrides is None else overrides).items():
         require_choice("The constant", name, table.index)
         require_number(name, value, *_RANGES.get(name, _RANGES.get(name.split(".")[1], (0, 1))))
-        table.loc[name, "value"] = value
+        table.loc[name, ["value", "origin"]] = value, "given"
     return table
 
 
-def constants_of(process: str, values: Mapping[str, float]) -> Constants:
-    """One process's constants by their short names, with those of its bands as one array."""
-    found = {}
+def by_process(values: Mapping[str, float]) -> dict[str, Constants]:
+    """Each process's constants by their short names, with those of its bands as one array."""
+    found: dict[str, dict[str, Array]] = {}
     for name in values.keys():  # noqa: SIM118  (a Series iterates over its values)
         owner, short, *band = name.split(".")
-        if owner == process:
-            names = [f"{owner}.{short}.{start}" for start in BANDS[process]] if band else [name]
-            found[short] = np.squeeze([values[each] for each in names])
-    return found
+        names = [f"{owner}.{short}.{start}" for start in BANDS[owner]] if band else [name]
+        found.setdefault(owner, {})[short] = np.squeeze([values[each] for each in names])
+    return {**found}
 
 
 @cache

@@ -19,16 +19,29 @@ TURBULENT_SHARE = 0.2
 # Rough sizes of true differences on the log scale, against which chance is weighed: between two
 # countries' trends in mortality, between two years' fertility, and in a volatile series' step.
 _TREND_SPREAD, _FERTILITY_STEP, _ROUGH_STEP = 0.01, 0.03, 0.06
-# The panel says little of fertility farther than this from the common level, on the log scale.
-_WIDEST_GAP = 0.4
+#: The panel says little of fertility farther than this from the common level, on the log scale.
+WIDEST_GAP = 0.4
 
 
 class Outlook(NamedTuple):
-    """A `forecast` by (…, year, band), its `scale` S, and the variance of its `start` by chance."""
+    """A `forecast` by (…, year, band), its `scale` S, and the variance of its `start` by chance.
+
+    `in_doubt` is what the forecast would gain if the surprises of the last years were believed.
+    """
 
     forecast: Array
     scale: Array
     start: Array
+    in_doubt: Array = np.zeros(1)
+
+
+def outlook_of(
+    process: str, past: Series, believed: Series, constants: Constants, years: int
+) -> Outlook:
+    """A process's rule on the `believed` series, and how the `past` as measured differs."""
+    outlook = RULES[process](believed, constants, years)
+    credulous = RULES[process](past, constants, years)
+    return outlook._replace(in_doubt=credulous.forecast - outlook.forecast)
 
 
 def mortality_outlook(past: Series, constants: Constants, years: int) -> Outlook:
@@ -45,7 +58,7 @@ def mortality_outlook(past: Series, constants: Constants, years: int) -> Outlook
 
     # Steps of five years pass over the epidemics and cold winters that leave no trace.
     steps = past.values[..., 5:, :] - past.values[..., :-5, :]
-    scale = _scale(_beyond_chance(steps.var(axis=-2), 2 * chance) / 5, constants)
+    scale = joined_scale(_beyond_chance(steps.var(axis=-2), 2 * chance) / 5, constants)
     noise = chance + winter_sd(constants) ** 2
     level, start = _present_level(past.values, noise, constants["trend"] + lead, scale)
     forecast = (
@@ -63,10 +76,10 @@ def fertility_outlook(past: Series, constants: Constants, years: int) -> Outlook
     closes the share p (`pull`) of the gap to the `level` L of all countries.
     """
     steps, chance = np.diff(past.values, axis=-2), past.chance[..., -1, :]
-    scale = _scale(_beyond_chance(_recent_mean(steps**2), 2 * chance), constants)
+    scale = joined_scale(_beyond_chance(recent_mean(steps**2), 2 * chance), constants)
     level, start = _present_level(past.values, chance, np.zeros_like(scale), scale)
     change = steps[..., -1, :] * _trust(_FERTILITY_STEP**2, 2 * chance)
-    gap = np.clip(np.log(constants["level"]) - level, -_WIDEST_GAP, _WIDEST_GAP)
+    gap = np.clip(np.log(constants["level"]) - level, -WIDEST_GAP, WIDEST_GAP)
     closed = 1 - (1 - constants["pull"]) ** np.arange(1, years + 1)[:, None]
     forecast = (
         level[..., None, :]
@@ -88,11 +101,11 @@ def migration_outlook(past: Series, constants: Constants, years: int) -> Outlook
     forecast = forecast + (
         constants["momentum"] * excess[..., -1:, :] * _fading_sum(constants["memory"], years)
     )
-    scale = _scale(_recent_mean(excess**2), constants)
+    scale = joined_scale(recent_mean(excess**2), constants)
     return Outlook(forecast, scale, np.zeros_like(scale))
 
 
-OUTLOOKS = {
+RULES = {
     "mortality": mortality_outlook,
     "fertility": fertility_outlook,
     "migration": migration_outlook,
@@ -113,7 +126,7 @@ def winter_sd(constants: Constants) -> Array:
     return constants["winter"] * np.clip((np.array(BANDS["mortality"]) - 45) / 40, 0, 1)
 
 
-def _scale(own_variance: Array, constants: Constants) -> Array:
+def joined_scale(own_variance: Array, constants: Constants) -> Array:
     """S = √(floor² + w² v²): a calm past does not rule out other countries' surprises."""
     return np.sqrt(constants["floor"] ** 2 + constants["volatility"] ** 2 * own_variance)
 
@@ -133,7 +146,7 @@ def _present_level(values: Array, chance: Array, trend: Array, scale: Array) -> 
     return (weights * moved).sum(axis=-2) / total, chance / total
 
 
-def _recent_mean(values: Array) -> Array:
+def recent_mean(values: Array) -> Array:
     """The mean over years, in which each counts for 0.8 of the one after it."""
     weights = 0.8 ** np.arange(values.shape[-2])[::-1]
     return weights @ values / weights.sum()

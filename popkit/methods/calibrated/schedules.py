@@ -11,10 +11,12 @@ from popkit.methods.calibrated.history import (
     deaths_and_exposure,
     migrants_and_cohorts,
 )
+from popkit.methods.cohorts.migration_ages import rogers_castro
 from popkit.methods.functional.smoothing import smooth_rates
-from popkit.methods.stated_errors.propagation import rogers_castro
 from popkit.methods.types import Array
 
+#: Added to each cohort, so that one mover among a few people is no large rate.
+STEADYING = 10
 # A pattern pools the latest years until it rests on this many births or deaths.
 _ENOUGH_EVENTS = 20_000
 # The smooth death rate of an age counts for as much as this many observed deaths.
@@ -69,19 +71,24 @@ def steady_migration(vitals: xr.Dataset) -> Array:
     m² / (m² + s²) of itself, where s is its spread between years, so that noise is let go.
     """
     migrants, people = migrants_and_cohorts(vitals)
-    inside = band_membership(MIGRATION_BANDS, people.shape[-1])
     weights = migration_weights(people[-1].sum(axis=0))
-
-    def beyond_bands(counts: Array, people: Array) -> Array:
-        """Rates less the part that their bands' totals explain."""
-        reach = people.sum(axis=-2) @ weights.T
-        by_band = counts.sum(axis=-2) @ inside.T / np.maximum(reach, 1)
-        return counts / (people + 10) - (by_band @ weights)[..., None, :]
-
-    departures = beyond_bands(migrants, people)
+    departures = beyond_bands(migrants, people, weights)
     mean, spread = departures.mean(axis=0), departures.std(axis=0)
     steady = mean**3 / np.maximum(mean**2 + spread**2, np.finfo(float).tiny)
-    return beyond_bands(steady * (people[-1] + 10), people[-1])
+    return beyond_bands(steady * (people[-1] + STEADYING), people[-1], weights)
+
+
+def unsteady_migration(vitals: xr.Dataset, steady: Array, weights: Array) -> Array:
+    """By year, sex and age: the migration rates that neither the bands nor `steady` explain."""
+    return beyond_bands(*migrants_and_cohorts(vitals), weights) - steady
+
+
+def beyond_bands(migrants: Array, people: Array, weights: Array) -> Array:
+    """Rates by sex and age, less the part that their bands' totals explain by the `weights`."""
+    inside = band_membership(MIGRATION_BANDS, people.shape[-1])
+    reach = people.sum(axis=-2) @ weights.T
+    by_band = migrants.sum(axis=-2) @ inside.T / np.maximum(reach, 1)
+    return migrants / (people + STEADYING) - (by_band @ weights)[..., None, :]
 
 
 def _latest_years(events: Array) -> slice:

@@ -6,29 +6,37 @@ year's births.
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
 from popkit.errors import InputError, require_number
+from popkit.methods.cohorts.labels import SEXES, by_position
 from popkit.methods.cohorts.life_table import LifeTable
 from popkit.methods.cohorts.one_year import advance, cohorts
 from popkit.methods.types import Array, Seed
 
-SEXES = ["female", "male"]
 #: Boys born for each girl.
 SEX_RATIO = 1.05
 _BY_SEX = ("births", "deaths", "migration", "clipped", "e0", "e65")
 
 
-class _Inputs(NamedTuple):
-    population: Array  # path, sex, age
-    death_rates: Array  # path, year, sex, age
-    fertility: Array  # path, year, age
-    migrants: Array  # path, year, sex, age
-    migration_rates: Array  # path, year, sex, age
+class Inputs(NamedTuple):
+    """What a projection runs on. Each array ends in the axes named, and may begin with paths.
+
+    `population` is by sex and age, and `fertility` by year and age. `death_rates`, `migrants` (net
+    persons) and `migration_rates` (net, per member of the cohort) are by year, sex and age.
+    `clipped_fertility` counts, by path, the birth rates that had to be cut to what is possible.
+    """
+
+    population: Array
+    death_rates: Array
+    fertility: Array
+    migrants: Any = 0.0
+    migration_rates: Any = None
+    clipped_fertility: Any = 0
 
 
 def project(
@@ -48,14 +56,66 @@ def project(
     `death_rates`, `migrants` and `migration_rates` (net migrants per member of the cohort)
     broadcast to (path, year, sex, age), `fertility` to (path, year, age) and `population` to (path,
     sex, age). With a `seed`, births, sexes and deaths are drawn at random; without, they take their
-    means.
+    means. An xarray argument is taken by its labels, whatever their order.
 
     Returns sample paths: `population` on 1 January, by age or by `age_groups` (their first ages),
     and each year's `births`, `deaths`, `migration`, `e0`, `e65` and `tfr`. Where more would leave a
     cohort than it holds, the flow is cut, and `clipped` counts the people.
     """
+    given = labelled_inputs(population, death_rates, fertility, migrants, migration_rates)
+    if migration_rates is not None:
+        require_rates("migration_rates", given)
+    return project_inputs(given, year, sex_ratio, seed, age_groups)
+
+
+def labelled_inputs(
+    population: ArrayLike,
+    death_rates: ArrayLike,
+    fertility: ArrayLike,
+    migrants: ArrayLike = 0.0,
+    migration_rates: ArrayLike | None = None,
+) -> Inputs:
+    """A caller's arguments as plain arrays, in the order that their labels give."""
+
+    def ordered(values: ArrayLike, *dims: str) -> Array:
+        return np.asarray(by_position(values, "path", *dims), dtype=float)
+
+    cell = ("year", "sex", "age")
+    return Inputs(
+        ordered(population, "sex", "age"),
+        ordered(death_rates, *cell),
+        ordered(fertility, "year", "age"),
+        ordered(migrants, *cell),
+        None if migration_rates is None else ordered(migration_rates, *cell),
+    )
+
+
+def require_rates(name: str, given: Inputs) -> None:
+    """Refuse migration rates that can only be counts of migrants.
+
+    No age grows twentyfold in a year, and no whole population moves by a tenth a year for long.
+    """
+    spread = _spread_over_paths(given)
+    moving, people = np.abs(spread.migration_rates[0]), spread.population[0]
+    shares = (moving * people).sum(axis=(1, 2)) / max(people.sum(), 1e-9)
+    if moving.max() > 3 or (shares.mean() > 0.1 and shares.sum() > 1):
+        raise InputError(
+            f"{name} are migration rates per person, such as 0.003, but they average "
+            f"{shares.mean():.2g} and one is {moving.max():g}. Divide counts of migrants by the "
+            "population."
+        )
+
+
+def project_inputs(
+    inputs: Inputs,
+    year: int,
+    sex_ratio: float = SEX_RATIO,
+    seed: Seed | None = None,
+    age_groups: Sequence[int] | None = None,
+) -> xr.Dataset:
+    """`project`, for arrays that are already in order."""
     require_number("sex_ratio", sex_ratio, 0, strict=True)
-    given = _spread_over_paths(population, death_rates, fertility, migrants, migration_rates)
+    given = _spread_over_paths(inputs)
     paths, years, sexes, ages = given.death_rates.shape
     groups = _first_ages(age_groups, ages)
     rng = None if seed is None else np.random.default_rng(seed)
@@ -71,7 +131,7 @@ def project(
     for t in range(years):
         table = LifeTable(given.death_rates[:, t])
         moving = given.migrants[:, t]
-        if migration_rates is not None:
+        if inputs.migration_rates is not None:
             # Births are not yet known, so last year's infants stand in for them.
             moving = moving + given.migration_rates[:, t] * cohorts(people, births=people[..., 0])
         step = advance(people, table, given.fertility[:, t], moving, sex_ratio, rng)
@@ -103,25 +163,25 @@ def _in_groups(people: Array, groups: Array) -> Array:
     return people if single_ages else np.add.reduceat(people, groups, axis=-1)
 
 
-def _spread_over_paths(*inputs: ArrayLike | None) -> _Inputs:
+def _spread_over_paths(inputs: Inputs) -> Inputs:
     """Check the inputs, and repeat each (without a copy) over the paths and years that it lacks."""
-    given = _Inputs(*(np.asarray(0 if part is None else part, dtype=float) for part in inputs))
+    given = Inputs(*(np.asarray(0 if part is None else part, dtype=float) for part in inputs[:5]))
     _check_values(given)
     aligned = given._replace(
         population=given.population[..., None, :, :], fertility=given.fertility[..., None, :]
     )
     try:
-        shape = np.broadcast_shapes((1, 1, 1, 1), *(part.shape for part in aligned))
+        shape = np.broadcast_shapes((1, 1, 1, 1), *(part.shape for part in aligned[:5]))
     except ValueError:
         shape = ()
     if len(shape) != 4 or shape[2:] != given.population.shape[-2:]:
         shapes = ", ".join(str(part.shape) for part in given[:4])
         raise InputError(f"The inputs do not share paths, years, sexes and ages: {shapes}.")
-    full = _Inputs(*(np.broadcast_to(part, shape) for part in aligned))
+    full = Inputs(*(np.broadcast_to(part, shape) for part in aligned[:5]))
     return full._replace(population=full.population[:, 0], fertility=full.fertility[:, :, 0])
 
 
-def _check_values(given: _Inputs) -> None:
+def _check_values(given: Inputs) -> None:
     shape = given.population.shape
     if len(shape) < 2 or shape[-2] > 2 or shape[-1] < 3 or given.fertility.ndim < 1:
         raise InputError("population must be by sex (one or two) and three or more single ages.")

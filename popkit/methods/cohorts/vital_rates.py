@@ -1,21 +1,19 @@
 """A population's past by age and sex, completed from whatever parts of it are known."""
 
-from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
 
-from popkit.errors import InputError, require_choice, require_number
+from popkit.errors import InputError, require_number
 from popkit.methods.cohorts.balance import Groupings, follow_cohorts
+from popkit.methods.cohorts.labels import SEXES, in_order
 from popkit.methods.cohorts.life_table import LifeTable
 from popkit.methods.cohorts.one_year import cohorts
-from popkit.methods.cohorts.projection import SEX_RATIO, SEXES
+from popkit.methods.cohorts.projection import SEX_RATIO
 from popkit.methods.types import Array
 
 FERTILE_AGES = list(range(15, 50))
-#: The shortest history from which a forecast by age is made.
-FEWEST_YEARS = 10
 _DIMS = ("year", "sex", "age")
 
 
@@ -68,44 +66,6 @@ def complete_years(vitals: xr.Dataset) -> list[int]:
     return vitals["year"].to_numpy()[known.to_numpy()].tolist()
 
 
-def years_to_fit(
-    vitals: xr.Dataset,
-    until: int | None,
-    since: Mapping[str, int] | None,
-    spans: Mapping[str, int],
-) -> dict[str, list[int]]:
-    """The years of each process up to `until`: from its year in `since`, or else up to its span."""
-    complete, since = complete_years(vitals), since or {}
-    if not complete:
-        raise InputError("No year has deaths, fertility, and a population at both its ends.")
-    last = complete[-1] if until is None else until
-    require_number("The last year to fit", last, complete[0], complete[-1], whole=True)
-    for process in since:
-        require_choice("since", process, spans)
-    return {
-        process: _fitted_years(vitals, process, since.get(process), int(last), span)
-        for process, span in spans.items()
-    }
-
-
-def _fitted_years(
-    vitals: xr.Dataset, process: str, first: int | None, last: int, span: int
-) -> list[int]:
-    """The years of a process to fit: from `first`, or else up to `span` unbroken years."""
-    years = vitals["year"].to_numpy()
-    gaps = years[~_is_known(vitals, process) & (years <= last)]
-    earliest = int(gaps[-1] + 1 if len(gaps) else years[0])
-    if first is not None and first < earliest:
-        raise InputError(f"{process.capitalize()} can be fitted from {earliest}, not from {first}.")
-    start = max(earliest, last - span + 1) if first is None else first
-    if last - start + 1 < FEWEST_YEARS:
-        raise InputError(
-            f"The fit needs at least {FEWEST_YEARS} unbroken years of {process} up to {last}, "
-            f"but has {max(last - start + 1, 0)}."
-        )
-    return list(range(start, last + 1))
-
-
 def recent_rates(vitals: xr.Dataset, year: int, span: int = 5) -> Rates:
     """The mean rates of the `span` years before 1 January of `year`: a naive forecaster's."""
     require_number("span", span, 1, whole=True)
@@ -113,7 +73,7 @@ def recent_rates(vitals: xr.Dataset, year: int, span: int = 5) -> Rates:
     if absent := sorted(set(years) - set(known)):
         covered = f"they cover {known[0]}–{known[-1]}" if known else "no year is complete"
         raise InputError(f"The rates of {absent[0]} are needed, but {covered}.")
-    recent = vitals.sel(year=years)
+    recent = in_order(vitals).sel(year=years)
     exposure = recent["exposure"].sum("year")
     deaths = (recent["death_rate"] * recent["exposure"]).sum("year")
     return Rates(
@@ -125,7 +85,8 @@ def recent_rates(vitals: xr.Dataset, year: int, span: int = 5) -> Rates:
 
 def life_expectancy(vitals: xr.Dataset, age: int = 0) -> xr.DataArray:
     """Observed life expectancy at `age`, by year and sex."""
-    rates = vitals["death_rate"].isel(year=_has_life_table(vitals["death_rate"].to_numpy()))
+    rates = in_order(vitals["death_rate"])
+    rates = rates.isel(year=has_life_table(rates.to_numpy()))
     return rates.isel(age=0, drop=True).copy(data=LifeTable(rates).expectancy(age))
 
 
@@ -169,22 +130,13 @@ def _add_fertility_and_births(data: xr.Dataset) -> None:
     _complete(data, "births", born * xr.DataArray([1, SEX_RATIO], {"sex": SEXES}) / (1 + SEX_RATIO))
 
 
-def _is_known(vitals: xr.Dataset, process: str) -> Array:
-    """For each year, whether a model can learn this process from it."""
-    if process == "mortality":
-        return _has_life_table(vitals["death_rate"].where(vitals["exposure"] > 0).to_numpy())
-    if process == "fertility":
-        return (vitals["fertility"] * vitals["exposure"][:, 0]).notnull().all("age").to_numpy()
-    return vitals["migration"].notnull().all(["sex", "age"]).to_numpy()
-
-
-def _has_life_table(rates: Array) -> Array:
+def has_life_table(rates: Array) -> Array:
     """For each year, whether both sexes have a rate for infants and some deaths."""
     return np.all(np.isfinite(rates[..., 0]) & (rates > 0).any(axis=-1), axis=1)
 
 
 def _survivorship(rates: Array) -> Array:
-    surviving, usable = np.full_like(rates, np.nan), _has_life_table(rates)
+    surviving, usable = np.full_like(rates, np.nan), has_life_table(rates)
     if not usable.any():
         raise InputError("No year has both deaths and a population to relate them to.")
     surviving[usable] = LifeTable(rates[usable]).survivorship()

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from popkit.methods.cohorts.projection import SEXES
+from popkit.methods.cohorts.labels import SEXES
 from popkit.methods.cohorts.sample_paths import bands, headcount, pyramid
 from popkit.methods.cohorts.vital_rates import FERTILE_AGES, life_expectancy
 from popkit.methods.functional.components import FunctionalModel

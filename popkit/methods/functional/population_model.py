@@ -6,9 +6,12 @@ import numpy as np
 import xarray as xr
 
 from popkit.errors import require_choice, require_number
-from popkit.methods.cohorts.projection import SEXES
-from popkit.methods.cohorts.simulation import DrawnRates, SimulatedModel, Streams
-from popkit.methods.cohorts.vital_rates import FERTILE_AGES, years_to_fit
+from popkit.methods.cohorts.centre import central_inputs, make_centre
+from popkit.methods.cohorts.labels import SEXES, in_order
+from popkit.methods.cohorts.launch import last_year_to_fit, years_to_fit
+from popkit.methods.cohorts.projection import Inputs
+from popkit.methods.cohorts.simulation import SOURCES, Draw, SimulatedModel, Streams
+from popkit.methods.cohorts.vital_rates import FERTILE_AGES, as_outcomes
 from popkit.methods.functional.components import FunctionalModel
 from popkit.methods.functional.smoothing import Curves, inverse_box_cox, smooth_counts, smooth_rates
 from popkit.methods.types import Array
@@ -17,6 +20,7 @@ _DEFAULT_SPANS = {"mortality": 50, "fertility": 50, "migration": 30}
 # The dynamics of mortality's first coefficient, and of all others in mortality and fertility.
 _DAMPING = {"mixed": ("trend", "damped"), "all": ("damped", "damped"), "none": ("trend", "trend")}
 _SHORT_FIT = 25
+_HIGH_OPEN_AGE = 90
 
 
 class PopulationModel(SimulatedModel):
@@ -47,8 +51,11 @@ class PopulationModel(SimulatedModel):
     ) -> None:
         require_choice("damping", damping, _DAMPING)
         require_number("components", components, 1, whole=True)
-        self.years = years_to_fit(vitals, until, since, _DEFAULT_SPANS)
-        self.place, self.jump_off = vitals.place, self.years["mortality"][-1] + 1
+        vitals = in_order(vitals)
+        last = last_year_to_fit(vitals, until)
+        self.years = years_to_fit(vitals, last, since, _DEFAULT_SPANS)
+        self.place, self.jump_off = vitals.place, last + 1
+        self.observed = as_outcomes(vitals)
         self.population = vitals["population"].sel(year=self.jump_off).to_numpy()
         self.power, self.coherent = power, coherent
 
@@ -68,19 +75,62 @@ class PopulationModel(SimulatedModel):
             "fertility": FunctionalModel(fertility, [other] * components, adjust=adjust),
         }
 
-    def cautions(self) -> list[str]:
+    def central(self, years: int = 20) -> xr.Dataset:
+        """Every model's point forecast, with the mean of the noise in migration."""
+        require_number("years", years, 1, 200, whole=True)
+        point = self._draw_inputs(int(years), 1, dict.fromkeys(SOURCES))
+        inputs = Inputs(self.population, *(part[0] for part in point[1:4]))
+        return make_centre(self.place, self.jump_off, inputs)
+
+    def errors(self, centre: xr.Dataset) -> Draw:
+        """Each model's simulated curves, moved by as much as `centre` differs from our own."""
+        years = centre.sizes["year"]
+        given, own = central_inputs(centre), central_inputs(self.central(years))
+        unchanged = all(map(np.array_equal, given[:4], own[:4]))
+
+        def draw(paths: int, streams: Streams) -> Inputs:
+            drawn = self._draw_inputs(years, paths, streams)
+            if unchanged:
+                return drawn
+            by_ratio = drawn.fertility * given.fertility / np.where(own.fertility, own.fertility, 1)
+            return drawn._replace(
+                population=given.population,
+                death_rates=drawn.death_rates * (given.death_rates / own.death_rates),
+                fertility=np.where(own.fertility, by_ratio, given.fertility),
+                migrants=drawn.migrants + (given.migrants - own.migrants),
+            )
+
+        return draw
+
+    def description(self) -> list[str]:
+        """How the centre and the errors are made."""
+        together = "The sexes move together."
+        apart = "The sexes are independent, so intervals for both together are too narrow."
+        return [
+            "The method is Hyndman and Booth's (2008): this place's past trends continue, with "
+            "errors like those of its past. Each set of curves by age is reduced to "
+            f"{len(self.models['fertility'].basis)} principal components.",
+            "Mortality keeps its main trend. Its other trends fade, as do those of fertility, and "
+            f"net migration has none. {together if self.coherent else apart}",
+            "The intervals leave out errors in the data and in the fitted trends, and any change "
+            "unlike those in the years fitted. Treat them as the least uncertainty that there is.",
+        ]
+
+    def cautions(self, years: int = 20) -> list[str]:
         """The signs in this fit that its intervals are too narrow."""
         short = [
-            f"{name} rests on only {len(years)} years, which tends to give too narrow intervals."
-            for name, years in self.years.items()
-            if len(years) < _SHORT_FIT
+            f"{name} rests on only {len(seen)} years, which tends to give too narrow intervals."
+            for name, seen in self.years.items()
+            if len(seen) < _SHORT_FIT
         ]
         rigid = [
             f"{name} was fitted as a fixed trend, so its intervals hardly widen with time."
             for name, fit in self.models.items()
             if fit.is_rigid and "migration" not in name and "gap" not in name
         ]
-        return short + rigid
+        top = self.population.shape[-1] - 1
+        closed = f"The ages close at {top}+, where the paper's life table overstates survival."
+        return short + rigid + [closed] * (top < _HIGH_OPEN_AGE)
 
     def _fit_sexes(
         self, process: str, by_sex: list[Curves], kinds: list[str], adjust: bool
@@ -98,25 +148,22 @@ class PopulationModel(SimulatedModel):
             for sex, curves in zip(SEXES, by_sex, strict=True)
         }
 
-    def _draw_rates(self, years: int, paths: int, streams: Streams, migration: bool) -> DrawnRates:
-        death_rates = self._draw_sexes("mortality", years, paths, streams["mortality"])
+    def _draw_inputs(self, years: int, paths: int, streams: Streams) -> Inputs:
+        """The rates of each path. A process that was last seen earlier starts that much earlier."""
+        ahead = {name: self.jump_off - 1 - seen[-1] + years for name, seen in self.years.items()}
+        death_rates = self._draw_sexes("mortality", ahead["mortality"], paths, streams["mortality"])
         np.exp(death_rates, out=death_rates)
 
-        transformed = self._draw("fertility", years, paths, streams["fertility"])
+        transformed = self._draw("fertility", ahead["fertility"], paths, streams["fertility"])
+        transformed = transformed[-years:]
         fertility = np.zeros((years, paths, self.population.shape[-1]))
         fertility[..., FERTILE_AGES] = inverse_box_cox(transformed, self.power)
         below_zero = (self.power * transformed < -1).sum(axis=(0, 2))
 
-        migrants = np.zeros((1, 1, 1, 1))
-        if migration:
-            migrants = self._draw_migrants(years, paths, streams["migration"])
+        migrants = self._draw_migrants(ahead["migration"], paths, streams["migration"])
         # The models draw by year and path, and the projection takes them by path and year.
-        return DrawnRates(
-            death_rates.swapaxes(0, 1),
-            fertility.swapaxes(0, 1),
-            migrants.swapaxes(0, 1),
-            below_zero,
-        )
+        by_path = (part[-years:].swapaxes(0, 1) for part in (death_rates, fertility, migrants))
+        return Inputs(self.population, *by_path)._replace(clipped_fertility=below_zero)
 
     def _draw(self, name: str, years: int, paths: int, rng: np.random.Generator | None) -> Array:
         """One model's curves by year, path and age; without `rng`, its point forecast."""

@@ -10,9 +10,11 @@ import xarray as xr
 
 from popkit.errors import InputError, note, require_choice, require_number
 from popkit.methods.calibrated.by_age import CalibratedModel
+from popkit.methods.cohorts.launch import FEWEST_YEARS
+from popkit.methods.cohorts.open_age import with_oldest_ages
 from popkit.methods.cohorts.sample_paths import headcount
 from popkit.methods.cohorts.simulation import SimulatedModel
-from popkit.methods.cohorts.vital_rates import FEWEST_YEARS, as_outcomes, complete_years
+from popkit.methods.cohorts.vital_rates import as_outcomes, complete_years
 from popkit.methods.functional.population_model import PopulationModel
 from popkit.methods.totals.forecast import TOTAL_METHODS, log_intervals
 from popkit.methods.totals.series import series_step
@@ -67,7 +69,8 @@ def replay(
     else:
         fits = dict(methods) if isinstance(methods, Mapping) else AGE_METHODS
         years, known = _age_launches(data), tuple(fits)
-        seen = replayed_measures(as_outcomes(data))
+        closed_soundly = as_outcomes(with_oldest_ages(data))["e0"]
+        seen = replayed_measures(as_outcomes(data).assign(e0=closed_soundly))
         cases_of = partial(_age_cases, data, seen, fits, paths, seed)
     chosen = list(dict.fromkeys(methods or known))
     for method in chosen:

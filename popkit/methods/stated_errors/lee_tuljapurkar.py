@@ -1,24 +1,24 @@
 """Lee and Tuljapurkar's stochastic forecast, and scenarios calibrated to it (Goldstein 2004)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Self
 
 import numpy as np
 import xarray as xr
 
 from popkit.errors import InputError, require_choice, require_number
-from popkit.methods.cohorts.projection import project
+from popkit.methods.cohorts.labels import in_order
+from popkit.methods.cohorts.projection import Inputs, project_inputs
 from popkit.methods.cohorts.sample_paths import BROAD_AGES
+from popkit.methods.cohorts.simulation import in_blocks
 from popkit.methods.functional.components import lee_carter
 from popkit.methods.functional.smoothing import smooth_rates
 from popkit.methods.normal import normal_multiplier
-from popkit.methods.types import Array
+from popkit.methods.types import Array, Seed, generator
 
 _ABRIDGED_AGES = [0, 1, *range(5, 90, 5)]
 _MOST_YEARS_FITTED = 50
 _FEWEST_YEARS_FITTED = 10
-# Death rates by path, year and age are large, so only this many paths are held at once.
-_PATHS_AT_ONCE = 1000
 
 
 @dataclass(frozen=True)
@@ -68,6 +68,7 @@ class LeeTuljapurkar:
         that is the default. `mortality="female"` gives the women their own, lower, rates.
         """
         require_choice("mortality", mortality, ["total", "female"])
+        vitals = in_order(vitals)
         women = vitals.sel(sex="female")
         require_choice("launch_year", year, _launch_years(women))
         dying = women if mortality == "female" else _both_sexes(vitals.sel(year=slice(year)))
@@ -80,12 +81,11 @@ class LeeTuljapurkar:
             sensitivity=_on_abridged_scale(lee_carter(log_rates).b),
         )
 
-    def indices(self, years: int, paths: int, *, seed: int) -> tuple[Array, Array]:
+    def indices(self, years: int, paths: int, *, seed: Seed) -> tuple[Array, Array]:
         """F, floored at zero, and K, by path and year. Appendix A, equations 2 and 3."""
         central_tfr = self._central_tfr(years)
         require_number("paths", paths, 1, whole=True)
-        require_number("seed", seed, 0, whole=True)
-        shocks = np.random.default_rng(seed).standard_normal((paths, 2, years))
+        shocks = generator(seed).standard_normal((int(paths), 2, int(years)))
         tfr = central_tfr + self._fertility_errors(self.fertility_sd * shocks[:, 0])
         index = np.cumsum(self.mortality_sd * shocks[:, 1] - self.drift, axis=1)
         return np.maximum(tfr, 0), index
@@ -113,18 +113,17 @@ class LeeTuljapurkar:
     def project(self, tfr: Array, index: Array) -> xr.Dataset:
         """The young, working-age and old population along paths of F and K."""
         age_pattern = self.fertility / self.fertility.sum()
-        blocks = []
-        for first in range(0, len(tfr), _PATHS_AT_ONCE):
-            block = slice(first, first + _PATHS_AT_ONCE)
-            futures = project(
-                population=self.population[None],
-                year=self.year,
-                death_rates=self.rates(index[block, :, None]),
-                fertility=tfr[block, :, None] * age_pattern,
-                age_groups=BROAD_AGES,
-            )
-            blocks.append(futures)
-        return xr.concat(blocks, "path")
+
+        def block(rows: slice) -> xr.Dataset:
+            rates = self.rates(index[rows, :, None]), tfr[rows, :, None] * age_pattern
+            women = Inputs(self.population[None], *rates)
+            return project_inputs(women, self.year, age_groups=BROAD_AGES)
+
+        return in_blocks(block, len(tfr))
+
+    def __repr__(self) -> str:
+        settings = ", ".join(f"{f.name}={getattr(self, f.name):g}" for f in fields(self)[5:])
+        return f"LeeTuljapurkar of {self.population.sum():,.0f} women from {self.year}: {settings}"
 
     def _central_tfr(self, years: int) -> Array:
         """F* + cᵗ [F(0) − F*]: the path of fertility without shocks."""

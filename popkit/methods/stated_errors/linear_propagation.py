@@ -11,9 +11,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from popkit.methods.cohorts.life_table import LifeTable
-from popkit.methods.cohorts.projection import project
+from popkit.methods.cohorts.projection import project_inputs
 from popkit.methods.cohorts.sample_paths import headcount
-from popkit.methods.stated_errors.propagation import check_errors, checked_log_factors
+from popkit.methods.stated_errors.propagation import check_errors, checked_inputs
 from popkit.methods.stated_errors.scaled_error import ScaledError
 from popkit.methods.types import Array
 
@@ -49,11 +49,10 @@ class LinearPropagation:
         ages: Ages = (0, None),
         per: Ages | None = None,
     ) -> None:
-        check_errors(death_rates)
-        self._death_rates = np.asarray(death_rates, dtype=float)
-        migration_rates = np.expm1(checked_log_factors(log_factors))
-        central = project(population, year, death_rates, fertility, migration_rates=migration_rates)
-        central = central.isel(path=0)
+        given = checked_inputs(population, death_rates, fertility, log_factors)
+        self._death_rates = given.death_rates
+        given = given._replace(migration_rates=np.expm1(given.migration_rates))
+        central = project_inputs(given, year).isel(path=0)
         people = central["population"].to_numpy().astype(float)
 
         self.point = headcount(central, *ages).to_series()
@@ -61,7 +60,7 @@ class LinearPropagation:
         if per is not None:
             self.point /= headcount(central, *per).to_series()
             shares -= _shares(people, per)
-        self._weights = _trace_back(shares, people, self._death_rates, np.asarray(fertility))
+        self._weights = _trace_back(shares, people, self._death_rates, given.fertility)
 
     def variances(
         self,

@@ -7,10 +7,14 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from popkit.errors import InputError, require_number
-from popkit.methods.cohorts.projection import project
+from popkit.methods.cohorts.projection import Inputs, labelled_inputs, project_inputs, require_rates
+from popkit.methods.cohorts.simulation import in_blocks
 from popkit.methods.normal import normal_multiplier
 from popkit.methods.stated_errors.scaled_error import ScaledError
-from popkit.methods.types import Array
+from popkit.methods.types import Array, Seed, generator
+
+# No population has come near this many children per woman, and far more would overflow.
+_HIGHEST_TFR = 20
 
 
 def sd_from_variants(low: ArrayLike, high: ArrayLike, level: float) -> Array:
@@ -50,18 +54,6 @@ def birth_errors(fertility_errors: ArrayLike, births_by_age: ArrayLike) -> Array
     return errors
 
 
-def rogers_castro(ages: ArrayLike, peak: float = 20) -> Array:
-    """a₁ e^(−α₁x) + a₂ exp[−α₂(x − μ) − e^(−λ(x − μ))] + c: migration by age, with mean 1.
-
-    Rogers and Castro's (1981) fundamental parameters, with μ = `peak`. See section 3.5.
-    """
-    x = np.asarray(ages, dtype=float)
-    children = 0.02 * np.exp(-0.1 * x)
-    workers = 0.06 * np.exp(-0.1 * (x - peak) - np.exp(-0.4 * (x - peak)))
-    schedule = children + workers + 0.003
-    return schedule / schedule.mean()
-
-
 def propagate_errors(
     population: ArrayLike,
     year: int,
@@ -75,7 +67,7 @@ def propagate_errors(
     jump_off_sd: float = 0.0,
     sex_correlation: float = 1.0,
     paths: int = 1000,
-    seed: int,
+    seed: Seed,
     age_groups: Sequence[int] | None = None,
 ) -> xr.Dataset:
     """Turn a deterministic forecast into sample paths, as `project` returns them. Section 3.
@@ -85,13 +77,15 @@ def propagate_errors(
     mortality and in migration, the errors of women and of men have the `sex_correlation`.
 
     The four sources are independent. Each keeps its own random numbers, whatever the settings.
+    Total fertility is held to 20 at most, and `clipped_fertility` counts the years in which it was.
+    An xarray argument is taken by its labels, whatever their order.
     """
     require_number("paths", paths, 1, whole=True)
+    paths, centre = int(paths), checked_inputs(population, death_rates, fertility, log_factors)
     errors = [fertility_error, mortality_error, migration_error]
-    check_errors(death_rates, errors, jump_off_sd, sex_correlation)
-    years = np.shape(death_rates)[0]
-    two_sexes = np.shape(population)[-2:-1] == (2,)
-    fertility_rng, mortality_rng, migration_rng, jump_off_rng = np.random.default_rng(seed).spawn(4)
+    check_errors(centre.death_rates, errors, jump_off_sd, sex_correlation)
+    years, two_sexes = len(centre.death_rates), centre.population.shape[-2] == 2
+    fertility_rng, mortality_rng, migration_rng, jump_off_rng = generator(seed).spawn(4)
 
     def drawn(error: ScaledError | None, rng: np.random.Generator) -> Array:
         """X by path, year and age."""
@@ -110,14 +104,24 @@ def propagate_errors(
     in_fertility = drawn(fertility_error, fertility_rng)
     in_mortality = drawn_by_sex(mortality_error, mortality_rng)
     in_migration = np.diff(drawn_by_sex(migration_error, migration_rng), axis=1, prepend=0)
-    return project(
-        np.asarray(population) * np.exp(in_start),
-        year,
-        np.asarray(death_rates) * np.exp(in_mortality),
-        np.asarray(fertility) * np.exp(in_fertility),
-        migration_rates=np.expm1(checked_log_factors(log_factors) + in_migration),
-        age_groups=age_groups,
-    )
+
+    def block(rows: slice) -> xr.Dataset:
+        def of(values: Array, dimensions: int) -> Array:
+            return values[rows] if values.ndim == dimensions and len(values) == paths else values
+
+        fertile = of(centre.fertility, 3) * np.exp(of(in_fertility, 3))
+        excess = np.maximum(fertile.sum(axis=-1, keepdims=True) / _HIGHEST_TFR, 1)
+        inputs = Inputs(
+            of(centre.population, 3) * np.exp(in_start[rows]),
+            centre.death_rates * np.exp(of(in_mortality, 4)),
+            fertile / excess,
+            migration_rates=np.expm1(of(centre.migration_rates, 4) + of(in_migration, 4)),
+        )
+        futures = project_inputs(inputs, year, age_groups=age_groups)
+        cut = np.broadcast_to((excess > 1).sum(axis=(1, 2)), futures.sizes["path"])
+        return futures.assign(clipped_fertility=("path", cut))
+
+    return in_blocks(block, paths)
 
 
 def check_errors(
@@ -137,12 +141,11 @@ def check_errors(
             raise InputError(f"An error's scales must cover {years} years, and 1 or {ages} ages.")
 
 
-def checked_log_factors(log_factors: ArrayLike) -> Array:
-    """q as an array. A factor above e¹⁰ a year can only be a count, given by mistake."""
-    q = np.asarray(log_factors, dtype=float)
-    if (q > 10).any():
-        raise InputError(
-            f"log_factors are migration rates per person, such as 0.003, but one is {q.max():g}."
-            " Divide counts of migrants by the population."
-        )
-    return q
+def checked_inputs(
+    population: ArrayLike, death_rates: ArrayLike, fertility: ArrayLike, log_factors: ArrayLike
+) -> Inputs:
+    """The arguments in the order of their labels, with q in the place of migration rates."""
+    given = labelled_inputs(population, death_rates, fertility, migration_rates=log_factors)
+    check_errors(given.death_rates)
+    require_rates("log_factors", given)
+    return given

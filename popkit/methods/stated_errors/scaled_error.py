@@ -98,7 +98,9 @@ class ScaledError:
     def simulate(self, paths: int, *, seed: Seed) -> Array:
         """Draws of X by path, year and age."""
         require_number("paths", paths, 1, whole=True)
-        noise = np.random.default_rng(seed).standard_normal((paths, 1 + self._years, self._ages))
+        noise = np.random.default_rng(seed).standard_normal(
+            (int(paths), 1 + self._years, self._ages)
+        )
         once, yearly = noise[:, :1], noise[:, 1:]
         free = self._free_years
 
@@ -118,6 +120,15 @@ class ScaledError:
             for t in range(free, self._years):
                 errors[:, t] = phi * errors[:, t - 1] + shocks[:, t - free]
         return errors
+
+    def __repr__(self) -> str:
+        first, last = self.sd()[[0, -1]].mean(axis=1)
+        ages = f" and {self._ages} ages" if self._ages > 1 else ""
+        bound = f", bounded after year {self.bound}" if self.bound else ""
+        return (
+            f"ScaledError for {self._years} years{ages}: standard deviation {first:.3g} in the "
+            f"first year and {last:.3g} in the last, κ = {self._kappa.mean():.3g}{bound}"
+        )
 
     def _free_covariance(self, earlier: int, later: int) -> Array:
         """Up to the bound, two years share all of η, and the δ of the years up to the earlier."""

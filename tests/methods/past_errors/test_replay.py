@@ -63,7 +63,7 @@ def test_methods_are_ranked_on_the_cases_that_they_share():
 
 
 def test_an_outcome_on_its_bounds_is_held():
-    cases = pk.replay(pd.Series(5000.0, range(2000, 2020)), ["estimator-1"], seed=0)
+    cases = pk.replay(pd.Series(5000.0, range(2000, 2020)), ["estimator-2"], seed=0)
     assert (pk.score_replay(cases)[["held80", "held95"]] == 100).all(axis=None)
 
 
