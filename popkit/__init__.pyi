@@ -23,6 +23,7 @@ from .inputs.bundled import (
 )
 from .inputs.forecast_files import open_forecast as open_forecast, save_forecast as save_forecast
 from .inputs.own_data import read_total as read_total, read_vitals as read_vitals
+from .inputs.projections import read_projection as read_projection
 from .inputs.reader import read as read, read_archive as read_archive
 from .locations import data_folder as data_folder
 from .methods.calibrated.by_age import CalibratedModel as CalibratedModel
@@ -55,6 +56,8 @@ from .methods.functional.smoothing import (
     smooth_rates as smooth_rates,
 )
 from .methods.normal import ONE_SIGMA as ONE_SIGMA
+from .methods.official.model import OfficialModel as OfficialModel
+from .methods.official.variants import variant_chances as variant_chances
 from .methods.past_errors.backtest import (
     backtest as backtest,
     resampled_means as resampled_means,

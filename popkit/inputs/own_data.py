@@ -15,7 +15,7 @@ from popkit.methods.totals.series import series_step
 if TYPE_CHECKING:
     import xarray as xr
 
-_UNNAMED = "Your population"
+UNNAMED = "Your population"
 _HIGHEST_OPEN_AGE, _LOWEST_OPEN_AGE = 100, 70
 
 
@@ -27,7 +27,7 @@ def read_total(
     Figures from before a change of territory are scaled to the later one, so that the change is
     not taken for growth.
     """
-    return _total(*_one_place(paths, Options.given(place, options)), since)
+    return _total(*one_place(paths, Options.given(place, options)), since)
 
 
 def read_vitals(paths: Paths, place: str | None = None, **options: Any) -> "xr.Dataset":
@@ -36,14 +36,14 @@ def read_vitals(paths: Paths, place: str | None = None, **options: Any) -> "xr.D
     Age groups are split into single ages. A population on 31 December becomes that of the next
     1 January, and one at mid-year serves as exposure.
     """
-    return _vitals(*_one_place(paths, Options.given(place, options)))
+    return _vitals(*one_place(paths, Options.given(place, options)))
 
 
 def read_history(
     paths: Paths, place: str | None = None, *, since: int | None = None, **options: Any
 ) -> "pd.Series | xr.Dataset":
     """`read_vitals` if the files hold population, deaths and fertility by age, or `read_total`."""
-    table, name, source = _one_place(paths, Options.given(place, options))
+    table, name, source = one_place(paths, Options.given(place, options))
     if not (absent := _lacking(dict(list(_by_age(table).groupby("measure"))))):
         return _vitals(table, name, source).sel(year=slice(since, None))
     if table["age"].notna().any():
@@ -145,7 +145,24 @@ def _vitals(table: pd.DataFrame, name: str, source: str) -> "xr.Dataset":
     births = table[(table["measure"] == "births") & table["age"].isna() & (table["sex"] != "total")]
     if births["sex"].nunique() == 2:
         known["births"] = births.set_index(["year", "sex"])["value"].to_xarray()
-    return assemble_vitals(name, **known)
+    vitals = assemble_vitals(name, **known)
+    _note_unused_migration(table, vitals)
+    return vitals
+
+
+def _note_unused_migration(table: pd.DataFrame, vitals: "xr.Dataset") -> None:
+    rows = table[table["measure"] == "migration"]
+    if rows.empty:
+        return
+    totals = regroup(rows[[*CELL, "value"]], [ALL_AGES]).query("sex == 'total'")
+    balance = vitals["migration"].sum(["sex", "age"], skipna=False).to_series()
+    both = pd.DataFrame({"given": totals.set_index("year")["value"], "balance": balance})
+    given, left = both.dropna().tail(10).mean()
+    figures = f" Lately it has {given:,.0f} a year, and the balance has {left:,.0f}."
+    note(
+        f"The migration in {rows['file'].iloc[0]} is not used: a forecast takes what births and "
+        f"deaths leave unexplained, the growth balance.{figures * bool(np.isfinite(given))}"
+    )
 
 
 def _on_first_january(table: pd.DataFrame) -> pd.DataFrame:
@@ -183,7 +200,7 @@ def _require_one_unit(parts: dict[str, pd.DataFrame], source: str) -> None:
             )
 
 
-def _one_place(paths: Paths, options: Options) -> tuple[pd.DataFrame, str, str]:
+def one_place(paths: Paths, options: Options) -> tuple[pd.DataFrame, str, str]:
     table = read_rows(paths, options)
     places, files = list(table["place"].unique()), list(table["file"].unique())
     source = files[0] if len(files) == 1 else f"{files[0]} with the other files"
@@ -192,7 +209,7 @@ def _one_place(paths: Paths, options: Options) -> tuple[pd.DataFrame, str, str]:
         raise InputError(
             f"{source} holds {len(places)} places ({listed}). Choose one with --place."
         )
-    return table, places[0] or _UNNAMED, source
+    return table, places[0] or UNNAMED, source
 
 
 def _by_age(table: pd.DataFrame) -> pd.DataFrame:

@@ -13,7 +13,7 @@ may import only the names below.
 """
 
 from .classifications import without_repeats
-from .files import Paths, data_files, read, read_archive, read_rows
+from .files import Paths, data_files, read, read_archive, read_cells, read_rows
 from .options import Options
 from .producers.r_demography import read_demogdata
 from .selection import CELL
@@ -27,6 +27,7 @@ __all__ = [
     "data_files",
     "read",
     "read_archive",
+    "read_cells",
     "read_demogdata",
     "read_rows",
     "without_repeats",

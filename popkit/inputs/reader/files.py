@@ -65,6 +65,13 @@ def read_rows(paths: Paths, options: Options, *, forecasts: bool = False) -> pd.
     return _in_plain_types(table.drop(columns=["scale", "month"]))
 
 
+def read_cells(path: Path) -> list[list[str]]:
+    """The filled rows of a small table of any kind, as text."""
+    if isinstance(grid := next(grids(path, Options()), None), Grid):
+        return [row for row in grid.rows + grid.last_rows if any(row)]
+    raise InputError(str(grid or f"{path} holds no table."))
+
+
 def data_files(paths: Paths) -> Iterator[Path]:
     """The files named, and the data files in the folders named."""
     for path in map(Path, [paths] if isinstance(paths, str | Path) else paths):
@@ -79,7 +86,7 @@ def data_files(paths: Paths) -> Iterator[Path]:
 
 def _read(paths: Paths, options: Options, *, forecasts: bool) -> pd.DataFrame:
     keys = [*CELL, "span", "change", *(_ARCHIVE if forecasts else [])]
-    keys += ["variant"] * options.with_projections
+    keys += ["variant", "jump_off"] * options.with_projections
     readings = _readings(paths, options, keys, forecasts)
     table = joined(readings, keys, options.place)
     if table["value"].isna().all():

@@ -71,8 +71,8 @@ def with_variants(table: pd.DataFrame, documented: int | None) -> pd.DataFrame:
     headed = _named(table["heading"], re.compile(f"^({VARIANT.pattern})$"))
     other = table["heading"].astype(object).where(headed, table["file"].iloc[0])
     variant = table["variant"].astype(object).where(table["variant"] != "", other)
-    late = table["year"] > (documented or np.inf)
-    return table.assign(variant=variant.astype("category"), projected=table["projected"] | late)
+    jump_off = table.get("jump_off", documented or 0)
+    return table.assign(variant=variant.astype("category"), jump_off=jump_off)
 
 
 def only_projections(label: str) -> NothingToRead:

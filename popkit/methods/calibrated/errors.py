@@ -130,7 +130,7 @@ def unit_errors(
     bound = _FERTILITY_BOUND if process == "fertility" else None
     model = ScaledError(scales, constants["kappa"], rho, rho, "ar1", bound)
     if process == "mortality":
-        return turbulent(_by_sex(model, constants, paths, rng), constants, rng)
+        return turbulent(by_sex(model, constants["across sexes"], paths, rng), constants, rng)
     return turbulent(model.simulate(paths, seed=rng), constants, rng)
 
 
@@ -147,18 +147,15 @@ def _cohort_errors(
     spells, _, ages = shape
     rho = float(constants["across ages"])
     one_spell = ScaledError(np.ones((1, ages)), 0.0, rho, rho, "ar1")
-    errors = _by_sex(one_spell, constants, paths * spells, rng)
+    errors = by_sex(one_spell, constants["across sexes"], paths * spells, rng)
     errors = errors.reshape(paths, spells, len(SEXES), ages)
     # The scale of the kth spell is k^g times that of the first, up to the last that was tested.
     growth = np.minimum(np.arange(1, spells + 1), WINDOW // SPELL) ** float(constants["growth"])
     return turbulent(errors * growth[:, None, None], constants, rng)
 
 
-def _by_sex(
-    model: ScaledError, constants: Constants, paths: int, rng: np.random.Generator
-) -> Array:
+def by_sex(model: ScaledError, rho: Array | float, paths: int, rng: np.random.Generator) -> Array:
     """√[(1 + ρ)/2] X ± √[(1 − ρ)/2] X′, so that the sexes' errors have the correlation ρ."""
-    rho = constants["across sexes"]
     shared = np.sqrt((1 + rho) / 2) * model.simulate(paths, seed=rng)
     dividing = np.sqrt((1 - rho) / 2) * model.simulate(paths, seed=rng)
     return np.stack([shared + dividing, shared - dividing], axis=1)

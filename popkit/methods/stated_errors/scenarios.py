@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from popkit.errors import InputError, require_number
+from popkit.errors import InputError, note, require_number
 from popkit.methods.stated_errors.propagation import sd_of_sum
 from popkit.methods.types import Array, Seed
 
@@ -33,6 +33,11 @@ def adjust_ratios(
     require_number("old_working", old_working, -1, 1)
     require_number("between_ratios", between_ratios, -1, 1)
     young, working, old = _age_groups(small, medium, large)
+    if _coefficient_of_variation(old).max() < 1e-3 * _coefficient_of_variation(young).max():
+        note(
+            "The variants give the old the same number, as when they differ only in fertility. The "
+            "old-age ratio then has no width from mortality, and its interval is far too narrow."
+        )
     youth_sd = _ratio_sd(young, working, young_working)
     old_age_sd = _ratio_sd(old, working, old_working)
     total_sd = sd_of_sum(youth_sd, old_age_sd, between_ratios)
