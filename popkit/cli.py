@@ -6,6 +6,7 @@ Each command imports what it needs when it runs, which keeps `--help` and mistak
 import argparse
 import json
 import os
+import re
 import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -183,10 +184,23 @@ def _intervals(args: Arguments) -> None:
 
 
 def _forecast(args: Arguments) -> None:
-    """Make a stochastic forecast by age and sex."""
-    from popkit.commands.forecast import Request, write_forecast
+    """Make a stochastic forecast by age and sex, or put intervals around a published one."""
+    from popkit.commands.forecast import write_forecast
+    from popkit.commands.forecast_setup import Request
 
+    # Around a projection, the default is to run to its last year.
+    if args.around and "years" not in args.given:
+        args.years = None
     print(write_forecast(args.files, _reading(args), _request(Request, args), args.out))
+
+
+def _ask(args: Arguments) -> None:
+    """Put a question to a saved forecast."""
+    from popkit.commands.ask import Request, print_answer
+
+    if args.above is not None and args.below is not None:
+        raise InputError("Give one of --above and --below.")
+    print_answer(args.forecast, _request(Request, args))
 
 
 def _backtest(args: Arguments) -> None:
@@ -213,6 +227,12 @@ def _save_notebooks(notebooks: dict[str, Any], folder: Path) -> None:
 def _request(kind: Any, args: Arguments) -> Any:
     """The arguments that a command's `Request` names."""
     return kind(*(getattr(args, name) for name in kind._fields))
+
+
+def _years(text: str) -> list[int]:
+    if not re.fullmatch(r"\s*\d{4}(\s*,\s*\d{4})*\s*", text):
+        raise argparse.ArgumentTypeError(f"give years such as 2020,2021, and not {text!r}")
+    return [int(year) for year in text.split(",")]
 
 
 def _reading(args: Arguments) -> dict[str, Any]:
@@ -299,12 +319,27 @@ def _parser() -> argparse.ArgumentParser:
     add("--plot", type=Path, metavar="FILE", help="draw them as .html, .svg, .png or .pdf")
 
     add = command(_forecast, reads=True)
-    add("files", **files)
+    add("files", **files | {"nargs": "*"}, default=[], help="the place's past")
     add("--out", **folder, required=True)
+    several = {"action": "append", "default": []}
+    add("--around", **several, type=Path, metavar="FILE_OR_DIR", help="a published projection")
+    add("--jump-off", **year, help="with --around: the last year that its makers observed")
+    add("--jump-off-error", type=float, metavar="PERCENT", help="of its start; 0 for a register")
+    add("--ages", **several, metavar="RANGE", help="repeatable: a further group, as 6-15 or 80+")
+    add("--assume", type=Path, metavar="FILE", help="your own tfr, e0_female, e0_male, migration")
+    add(
+        "--exceptional",
+        type=_years,
+        action="extend",
+        default=[],
+        metavar="YEAR[,YEAR…]",
+        help="years whose events teach the model nothing",
+    )
+    add("--sex-ratio", type=float, metavar="X", help="boys born for each girl")
     add("--method", metavar="NAME", help="calibrated (the default) or hyndman-booth")
     add("--until", **year, help="the last year of events to use; default: the latest")
     add("--since", **year, help="the first year to fit; default: a recent period")
-    add("--years", type=int, default=20, help="default: 20")
+    add("--years", type=int, default=20, help="default: 20, or to the end of --around")
     add("--paths", type=int, default=10_000, help="default: 10000")
     add("--seed", type=int, default=1, help="default: 1")
     add("--no-migration", action="store_true", help="forecast a closed population")
@@ -313,6 +348,15 @@ def _parser() -> argparse.ArgumentParser:
         action="store_true",
         help="hyndman-booth with each sex alone, as in their paper",
     )
+
+    add = command(_ask)
+    add("forecast", type=Path, metavar="FORECAST", help="paths.nc, or its folder")
+    add("--ages", default="0+", metavar="RANGE", help="as 6-15 or 80+; default: everybody")
+    add("--per", metavar="RANGE", help="divide by this group, path by path")
+    add("--sex", choices=["female", "male", "total"], default="total")
+    add("--year", **several, **year, help="repeatable; default: all")
+    add("--above", type=float, metavar="X", help="add the chance of more than this")
+    add("--below", type=float, metavar="X", help="add the chance of less than this")
 
     add = command(_backtest, reads=True)
     add("files", **files)

@@ -8,8 +8,10 @@ import pandas as pd
 import xarray as xr
 
 from popkit.commands import backtest_report
+from popkit.commands.backtest_advice import verdict, weighed
 from popkit.commands.output import require_room, save_tables, tell, write_report
 from popkit.commands.provenance import collected_notes, provenance
+from popkit.commands.wording import place_name
 from popkit.errors import InputError, note, require_choice, require_number
 from popkit.inputs.bundled import world_totals
 from popkit.inputs.own_data import read_history, read_total, read_vitals
@@ -38,7 +40,7 @@ def write_backtest(
     with collected_notes() as notes:
         history = _read(files, reading, request)
         by_age = isinstance(history, xr.Dataset)
-        place = history.place if by_age else history.name
+        place = place_name(history.place if by_age else history.name, files)
         note(f"Backtesting {'forecasts by age' if by_age else 'intervals for the total'}.")
         cases = replay(
             history,
@@ -50,8 +52,9 @@ def write_backtest(
         )
         sources = provenance(files, request._asdict() | dict(reading), notes)
     save_tables(out, {"cases": cases, "scores": score_replay(cases)})
-    tell(backtest_report.verdict(cases))
-    findings = backtest_report.findings(cases, by_age=by_age)
+    ranks = weighed(cases, by_age=by_age)
+    tell(" ".join(verdict(cases, ranks)))
+    findings = backtest_report.findings(cases, ranks, by_age=by_age)
     return write_report(out, f"{place}: did the intervals hold?", findings, sources)
 
 

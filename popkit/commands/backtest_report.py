@@ -2,97 +2,54 @@
 
 from collections.abc import Iterator
 
-import numpy as np
 import pandas as pd
 
-from popkit.commands.wording import FAN, MEASURES, counted, held_by_horizon
-from popkit.methods.past_errors.scoring import score_replay, shared_cases
+from popkit.commands.backtest_advice import (
+    WEIGHT_OF_THE_RECORD,
+    comparable,
+    independent_cases,
+    latecomers,
+    main_horizon,
+    own_weight,
+    ranking,
+    typical_errors,
+    verdict,
+)
+from popkit.commands.wording import FAN, MEASURES, METHODS, counted, held_by_horizon, years_ahead
+from popkit.methods.past_errors.scoring import score_replay
 from popkit.views import specs
 from popkit.views.display import figure_html, table_html
-from popkit.views.document import paragraph, warning_box
+from popkit.views.document import bullets, paragraph, warning_box
 from popkit.views.theme import Spec
 
 _HELD = {"held80": "held by 80%", "held95": "held by 95%"}
-# Scores within this ratio of the best are called close.
-_CLOSE = 1.1
-_PICTURED_HORIZON = 10
+_BY_AGE = {
+    "calibrated": "Simple rules, with errors as large as those that they made for many countries.",
+    "hyndman-booth": "This place's own trends go on, with errors like those of its own past.",
+}
 
 
-def ranking(cases: pd.DataFrame) -> pd.DataFrame:
-    """`held80`, `held95` and the `score` of each method, best first, on the cases that all share.
-
-    Scores differ in scale between measures and horizons. So they are joined by their geometric
-    mean, in which each counts alike, and given as a multiple of the best method's.
-    """
-    shared = _comparable(cases)
-    table = score_replay(shared, ["method"]).set_index("method")
-    cells = score_replay(shared)
-    # A series without any noise can be forecast exactly, and zero has no logarithm.
-    logs = np.log(cells["score"].clip(lower=1e-9)).groupby(cells["method"]).mean()
-    return table.assign(score=np.exp(logs - logs.min())).sort_values("score", kind="stable")
-
-
-def _comparable(cases: pd.DataFrame) -> pd.DataFrame:
-    """The shared cases. A method that lacks a horizon is left out, or all would lose that one."""
-    horizons = cases.groupby("method")["horizon"].transform("nunique")
-    return shared_cases(cases[horizons == horizons.max()])
-
-
-def verdict(cases: pd.DataFrame) -> str:
-    """The result in two or three sentences."""
-    ranks = ranking(cases)
-    best, record = ranks.index[0], ranks.iloc[0]
-    held = (
-        f"80% intervals held {record['held80']:.0f}% of {counted(record['cases'], 'outcome')}, "
-        f"and its 95% intervals {record['held95']:.0f}%."
-    )
-    sentences = f"Of {len(ranks)} methods, {best} would have served best. Its {held}"
-    if len(ranks) == 1:
-        sentences = f"The method {best} was tested. Its {held}"
-    if close := ranks.index[1:][ranks["score"].iloc[1:] <= _CLOSE].tolist():
-        sentences += f" Within {_CLOSE - 1:.0%} of its score: {', '.join(close)}."
-    for method, late in _latecomers(cases, ranks).iterrows():
-        if late["score"] < 1:
-            sentences += f" On the fewer forecasts that it could make, {method} scored better."
-    return sentences
-
-
-def _latecomers(cases: pd.DataFrame, ranks: pd.DataFrame) -> pd.DataFrame:
-    """The methods with too few cases to be ranked, each against the best on its own cases."""
-    best, rows = ranks.index[0], {}
-    for method, own in cases[~cases["method"].isin(ranks.index)].groupby("method", sort=False):
-        same = cases[cases["method"] == best].merge(own[["launch", "horizon", "measure"]])
-        if len(same):
-            pair = ranking(pd.concat([own, same], ignore_index=True))
-            rows[method] = pair.loc[method].to_dict() | {
-                "score": pair["score"][method] / pair["score"][best],
-                "from": own["launch"].min(),
-            }
-    return pd.DataFrame(rows).T.rename_axis("method")
-
-
-def findings(cases: pd.DataFrame, *, by_age: bool) -> Iterator[str]:
-    """The verdict and its limits, the methods compared, and the forecasts themselves."""
-    ranks, shared = ranking(cases), _comparable(cases)
-    stretches = _independent_cases(shared)
-    yield paragraph(verdict(cases))
+def findings(cases: pd.DataFrame, ranks: pd.DataFrame, *, by_age: bool) -> Iterator[str]:
+    """The advice and its limits, the methods compared, and the forecasts themselves."""
+    shared = comparable(cases)
+    stretches = independent_cases(shared)
+    yield from map(paragraph, verdict(cases, ranks))
+    yield _errors(cases[cases["method"] == ranks.index[0]])
     yield warning_box(_cautions(ranks, stretches))
-    yield from _comparison(cases, shared, ranks)
+    yield from _comparison(cases, shared, ranks, by_age)
     yield from _forecasts(cases, ranks, by_age)
     yield from _breakdown(shared, ranks, by_age)
-    yield from _evidence(stretches, ranks, by_age)
+    yield from _evidence(shared, stretches, ranks, by_age)
 
 
-def _independent_cases(cases: pd.DataFrame) -> pd.DataFrame:
-    """At each horizon, the number of launches, and the most whose forecasts share no year."""
-    counts = {}
-    for horizon, launches in cases.groupby("horizon")["launch"]:
-        apart, free_from = 0, -np.inf
-        for launch in sorted(set(launches)):
-            if launch >= free_from:
-                apart, free_from = apart + 1, launch + horizon
-        counts[horizon] = {"launches": launches.nunique(), "not overlapping": apart}
-    return pd.DataFrame(counts).T.rename_axis("years ahead")
+def _errors(own: pd.DataFrame) -> str:
+    titles = {measure: title for measure, (title, _) in MEASURES.items()}
+    return table_html(
+        typical_errors(own, "measure").rename(index=titles, columns=years_ahead),
+        f"The typical (median) error of '{own['method'].iloc[0]}' here, in per cent. A dash means "
+        "that no outcome is known yet.",
+        ".1f",
+    )
 
 
 def _cautions(ranks: pd.DataFrame, stretches: pd.DataFrame) -> Iterator[str]:
@@ -110,7 +67,9 @@ def _cautions(ranks: pd.DataFrame, stretches: pd.DataFrame) -> Iterator[str]:
         )
 
 
-def _comparison(cases: pd.DataFrame, shared: pd.DataFrame, ranks: pd.DataFrame) -> Iterator[str]:
+def _comparison(
+    cases: pd.DataFrame, shared: pd.DataFrame, ranks: pd.DataFrame, by_age: bool
+) -> Iterator[str]:
     first, last = shared["launch"].min(), shared["launch"].max()
     launches = f"each of {shared['launch'].nunique()} years from {first} to {last}"
     yield paragraph("The methods compared", "h2")
@@ -121,13 +80,19 @@ def _comparison(cases: pd.DataFrame, shared: pd.DataFrame, ranks: pd.DataFrame) 
         "by which the outcome fell outside. Lower is better."
     )
     formats = dict.fromkeys([*_HELD.values(), "from"], ".0f") | {"score": ",.2f"}
+    scores = {"weighed": "weighed score", "score": "score here", "elsewhere": "score elsewhere"}
+    shares = {"held80": "held here (%)", "held_elsewhere": "held elsewhere (%)"}
     yield table_html(
-        ranks[["score", *_HELD]].rename(columns=_HELD),
-        "On the forecasts that all these methods could make: the score as a multiple of the best, "
-        "and the per cent of outcomes held by each interval.",
-        formats,
+        ranks[[*scores, *shares]].rename(columns=scores | shares),
+        "Each score is a multiple of the best, and an honest method holds 80%. 'Here' is the "
+        f"{counted(ranks['cases'].iloc[0], 'outcome')} that all these methods forecast, and "
+        f"'elsewhere' the tests of many places. Here has {own_weight(cases)[1]:.0%} of the weight: "
+        f"one part for each ten years that were tested, against {WEIGHT_OF_THE_RECORD} parts.",
+        dict.fromkeys(scores.values(), ",.2f") | dict.fromkeys(shares.values(), ".0f"),
     )
-    if len(late := _latecomers(cases, ranks)):
+    meanings = _BY_AGE if by_age else METHODS
+    yield bullets(*(f"{method}: {meanings[method]}" for method in cases["method"].unique()))
+    if len(late := latecomers(cases, ranks)):
         yield table_html(
             late[["score", *_HELD, "from"]].rename(columns=_HELD),
             "Methods that could make too few forecasts to be ranked, from the launch shown. Each "
@@ -140,7 +105,7 @@ def _comparison(cases: pd.DataFrame, shared: pd.DataFrame, ranks: pd.DataFrame) 
 
 def _forecasts(cases: pd.DataFrame, ranks: pd.DataFrame, by_age: bool) -> Iterator[str]:
     """The forecasts of one horizon, each at the year that it was for."""
-    horizon = min(cases["horizon"].unique(), key=lambda ahead: abs(ahead - _PICTURED_HORIZON))
+    horizon = main_horizon(cases)
     pictured = cases[cases["horizon"] == horizon].assign(year=lambda rows: rows["launch"] + horizon)
     best, *others = ranks.index
     caption = f"The intervals of {best}, made {counted(horizon, 'year')} before each year."
@@ -174,6 +139,16 @@ def _breakdown(shared: pd.DataFrame, ranks: pd.DataFrame, by_age: bool) -> Itera
     yield paragraph("Where they held", "h2")
     by_horizon = score_replay(shared, ["method", "horizon"]).set_index("method")
     yield held_by_horizon(by_horizon.loc[ranks.index].reset_index(), "method")
+    measures = shared.groupby("horizon")["measure"].unique()
+    for horizon, tested in measures[measures.map(len) < shared["measure"].nunique()].items():
+        names = ", ".join(MEASURES[measure][0].lower() for measure in tested)
+        yield paragraph(f"The figures for {years_ahead(horizon)} rest on {names} alone.")
+    if not by_age:
+        yield table_html(
+            typical_errors(shared, "method").loc[ranks.index].rename(columns=years_ahead),
+            "The typical (median) error of each method's central forecast, in per cent.",
+            ".1f",
+        )
     if by_age:
         rows = {
             MEASURES[str(measure)][0]: _by_measure(part, ranks.index)
@@ -198,9 +173,16 @@ def _by_measure(cases: pd.DataFrame, methods: pd.Index) -> dict[str, object]:
     return ranks["held80"].reindex(methods).to_dict() | best
 
 
-def _evidence(stretches: pd.DataFrame, ranks: pd.DataFrame, by_age: bool) -> Iterator[str]:
+def _evidence(
+    shared: pd.DataFrame, stretches: pd.DataFrame, ranks: pd.DataFrame, by_age: bool
+) -> Iterator[str]:
     yield paragraph("How much this shows", "h2")
-    yield table_html(stretches, "Launches that have an outcome, and how many are independent.", "d")
+    yield table_html(
+        stretches.assign(measures=shared.groupby("horizon")["measure"].nunique()),
+        "The launches that have an outcome, how many of them share no year, and the measures "
+        "tested.",
+        "d",
+    )
     yield paragraph(
         "Of three independent forecasts, honest 80% intervals hold all three only half of the "
         "time, and miss two or more one time in ten. The record of many places, in the book's "

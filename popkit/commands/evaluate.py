@@ -42,7 +42,8 @@ def write_evaluation(
         tables = _tables(matched, unmatched, growth)
         sources = provenance([forecasts, observed], reading, notes)
     save_tables(out, tables)
-    return write_report(out, "Errors of past forecasts", findings(count, tables, growth), sources)
+    sections = findings(count, matched, tables, growth)
+    return write_report(out, "Errors of past forecasts", sections, sources)
 
 
 def _match(

@@ -1,20 +1,24 @@
-"""The results in the report of `popkit forecast`. `method_notes.py` describes the method."""
+"""The report of `popkit forecast`: the answer, pictures, assumptions, trust, and the method."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 import pandas as pd
 import xarray as xr
 
+from popkit.commands import records
+from popkit.commands.age_explorer import age_explorer
+from popkit.commands.forecast_setup import Setup
+from popkit.commands.forecast_tables import answer, assumed
 from popkit.commands.wording import FAN
+from popkit.methods.cohorts.age_ranges import AgeRange
 from popkit.methods.cohorts.sample_paths import measures, pyramid
-from popkit.methods.cohorts.vital_rates import as_outcomes
 from popkit.views import specs
 from popkit.views.display import figure_html, table_html
-from popkit.views.document import paragraph, warning_box
+from popkit.views.document import bullets, paragraph, warning_box
 
 _YEARS_OF_HISTORY = 30
 _PANELS = {
-    ("population", "total"): ("Population on 1 January", "People"),
+    ("population", "total"): ("Total population", "People"),
     ("e0", "female"): ("Female life expectancy", "Years"),
     ("e0", "male"): ("Male life expectancy", "Years"),
     ("tfr", "total"): ("Total fertility", "Children per woman"),
@@ -26,54 +30,84 @@ _PANELS = {
 }
 
 
-def results(
-    summary: pd.DataFrame, paths: xr.Dataset, vitals: xr.Dataset, record: str, cautions: list[str]
+def sections(
+    setup: Setup, paths: xr.Dataset, summary: pd.DataFrame, ranges: Sequence[AgeRange]
 ) -> Iterator[str]:
-    """The forecast in a sentence, how far to trust it, and its charts beside what was observed."""
+    """Every section but the last, on the files."""
     first, last = (int(year) for year in paths["year"][[0, -1]])
-    fans = _fans(summary, vitals, first, last)
-    total, *parts = (
-        specs.fan_chart(fans[title], unit, band="80%", outer_band="95%") | {"title": title}
-        for title, unit in _PANELS.values()
-    )
-    end = fans[total["title"]].loc[last]
-    yield paragraph(
-        f"On 1 January {last} the median forecast is {end['point']:,.0f} people. Four in five "
-        f"simulated futures lie between {end['lower']:,.0f} and {end['upper']:,.0f}."
-    )
-    yield paragraph(record)
-    yield warning_box(cautions)
-    yield figure_html([total], "The median forecast, with its 80% and 95% intervals.")
-    yield figure_html(
-        [specs.pyramid_chart(pyramid(paths, last), "People", band="80% interval")],
-        f"The age structure in {last}, and in {first}.",
-    )
-    yield figure_html(
-        [chart | {"height": 200} for chart in parts],
-        "The parts of the change, and the dependency ratios.",
-    )
+    observed = setup.observed.sel(year=slice(first - _YEARS_OF_HISTORY, last))
+    beside = {
+        name: other.squeeze(drop=True).sel(year=paths["year"])
+        for name, other in setup.beside.items()
+    }
+    fans = _fans(summary, observed, beside)
+
+    yield from answer(paths, observed, setup.model.jump_off, ranges)
+    yield paragraph(records.in_brief(setup.method))
+    yield warning_box(setup.cautions)
+    yield paragraph("Any ages", "h2")
+    yield age_explorer(paths, observed, beside, ranges)
+    yield from _pictures(paths, fans)
+    yield from setup.findings(paths)
+    yield paragraph("What was assumed", "h2")
+    if setup.model.years:
+        yield from assumed(setup.centre, setup.observed, setup.model.years)
+    else:
+        yield paragraph(
+            "The assumptions are those of the published projection, which is the centre."
+        )
+    yield paragraph("How far to trust it", "h2")
     yield from _what_followed(fans, first)
+    yield from records.in_full(setup.method)
+    yield from _how_to_ask(paths)
+    yield paragraph("The method", "h2")
+    yield bullets(*setup.model.description())
 
 
 def _fans(
-    summary: pd.DataFrame, vitals: xr.Dataset, first: int, last: int
-) -> dict[str, pd.DataFrame]:
-    """The forecast and the observations of each panel, under its title."""
-    forecasts, observed = summary.groupby(["measure", "sex"]), measures(as_outcomes(vitals))
+    summary: pd.DataFrame, observed: xr.Dataset, beside: Mapping[str, xr.Dataset]
+) -> dict[tuple[str, str], pd.DataFrame]:
+    """The forecast and the observations of each panel that there is, under its title and unit."""
+    forecasts, seen = dict(list(summary.groupby(["measure", "sex"]))), measures(observed)
+    lines = {name: measures(other) for name, other in beside.items()}
     fans = {}
-    for key, (title, _) in _PANELS.items():
-        forecast = forecasts.get_group(key).set_index("year")[list(FAN)].rename(columns=FAN)
-        past = observed[key].to_series().dropna().loc[first - _YEARS_OF_HISTORY : last]
-        fans[title] = specs.with_observed(forecast, past)
+    for key in (key for key in _PANELS if key in forecasts):
+        forecast = forecasts[key].set_index("year")[list(FAN)].rename(columns=FAN)
+        forecast = forecast.assign(**{name: line[key].to_series() for name, line in lines.items()})
+        fans[_PANELS[key]] = specs.with_observed(forecast, seen[key].to_series().dropna())
+        # A start that is itself uncertain does not open from the count before it.
+        if key[0] == "population" or key[0].endswith("dependency"):
+            fans[_PANELS[key]].loc[: forecast.index[0] - 1, forecast.columns] = float("nan")
     return fans
 
 
-def _what_followed(fans: Mapping[str, pd.DataFrame], first: int) -> Iterator[str]:
+def _pictures(paths: xr.Dataset, fans: Mapping[tuple[str, str], pd.DataFrame]) -> Iterator[str]:
+    first, last = (int(year) for year in paths["year"][[0, -1]])
+    total, *parts = (
+        specs.fan_chart(fan, unit, band="80%", outer_band="95%") | {"title": title}
+        for (title, unit), fan in fans.items()
+    )
+    yield paragraph("The whole population", "h2")
+    yield figure_html([total], "The median forecast, with its 80% and 95% intervals.")
+    width = int(paths["age"][-1] - paths["age"][-2])
+    people = "People" if width == 1 else f"People in each {width}-year group"
+    yield figure_html(
+        [specs.pyramid_chart(pyramid(paths, last), people, band="80% interval")],
+        f"The age structure in {last}, and in {first}. The top group holds all who are older.",
+    )
+    if parts:
+        caption = "The parts of the change, and the" if parts[2:] else "The"
+        yield figure_html(
+            [chart | {"height": 200} for chart in parts], f"{caption} dependency ratios."
+        )
+
+
+def _what_followed(fans: Mapping[tuple[str, str], pd.DataFrame], first: int) -> Iterator[str]:
     counts = {}
-    for title, fan in fans.items():
-        later = fan.loc[first:].dropna()
-        # The population at the jump-off is known, and is no test of the forecast.
-        later = later[later["upper"] > later["lower"]]
+    for (title, unit), fan in fans.items():
+        # The population at the jump-off is given, and is no test of the forecast.
+        is_stock = unit == "People" or unit.startswith("Per person")
+        later = fan.loc[first + is_stock :].dropna()
         if len(later):
             observed = later["observed"]
             counts[title] = {
@@ -82,8 +116,24 @@ def _what_followed(fans: Mapping[str, pd.DataFrame], first: int) -> Iterator[str
                 "inside 95%": observed.between(later["outer lower"], later["outer upper"]).sum(),
             }
     if counts:
-        yield paragraph("What followed", "h2")
         yield table_html(
             pd.DataFrame(counts).T.rename_axis("measure"),
-            "Later observations inside the intervals. Successive years are far from independent.",
+            "What followed: later observations inside the intervals. Successive years are far from "
+            "independent.",
         )
+
+
+def _how_to_ask(paths: xr.Dataset) -> Iterator[str]:
+    year = int(paths["year"][min(10, paths.sizes["year"] // 2)])
+    yield paragraph("To ask more", "h2")
+    yield paragraph(
+        "The file by-age.csv, beside this report, has every five-year group by sex and year, and "
+        "opens in a spreadsheet. For other ages, ratios and chances, run a command such as these "
+        "in the same folder. The first gives the chance of passing a number."
+    )
+    total = float(paths["population"].sel(year=year)[:50].sum()) / min(paths.sizes["path"], 50)
+    yield paragraph(
+        f"popkit ask . --year {year} --above {float(f'{total:.2g}'):.0f}\n"
+        "popkit ask . --ages 60+ --per 20-59 --sex female",
+        "pre",
+    )

@@ -7,17 +7,19 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from popkit.commands import intervals_report, records
 from popkit.commands.output import print_csv, tell
+from popkit.commands.wording import place_name
 from popkit.errors import InputError, require_choice, require_number
 from popkit.inputs.bundled import world_totals
 from popkit.inputs.own_data import read_total
 from popkit.locations import require_inputs_kept
-from popkit.methods.past_errors.backtest import HORIZONS, LEVELS, backtest, score_cases
+from popkit.methods.past_errors.backtest import HORIZONS, LEVELS
 from popkit.methods.totals.forecast import TOTAL_METHODS, forecast_total
-from popkit.views import specs
-from popkit.views.pictures import require_figure_file, save_figure
+from popkit.views.pictures import require_figure_file
 
-_FIRST_LAUNCH = 2000
+# A change in yearly growth is named if it is this large, and so many times the usual change.
+_LEAP, _TIMES_THE_USUAL = 0.005, 4
 _LONGEST_HORIZON = 500
 
 
@@ -40,17 +42,29 @@ def print_intervals(files: Sequence[Path], reading: Mapping[str, Any], request: 
         require_figure_file(request.plot)
         require_inputs_kept(files, [request.plot])
     series = read_total(files, since=request.since, **reading)
+    series.name = place_name(str(series.name), files)
     launch, countries = int(series.index[-1]), world_totals()
     require_number("--to", request.to, launch + 1, launch + _LONGEST_HORIZON, whole=True)
 
     table = _interval_table(series, request, countries)
     print_csv(table)
-    tested = countries.dropna()
-    tell(_best_record(tested, request.to - launch, request.level))
-    for case in _untested(series, tested, request.to - launch, request.level):
-        tell(f"Warning: the record does not cover {case}.")
+    tested, ahead = countries.dropna(), request.to - launch
+    horizon = records.nearest_tested(ahead)
+    record = records.of_totals([horizon], request.level)
+    best = record["score"].idxmin()
+    tell(
+        f"Best record: {best}. For {len(tested)} countries, {horizon} years ahead from launches "
+        f"since {records.FIRST_LAUNCH}, it had the lowest interval score, and its "
+        f"{request.level:g}% intervals held {record['held'][best]:.0f}% of outcomes. Cohen's "
+        "methods were tested on every fifth year, and here see the whole series."
+    )
+    untested = _untested(series, tested, ahead, request.level)
+    cautions = [*_surprises(series), *(f"The record does not cover {case}." for case in untested)]
+    for caution in cautions:
+        tell(f"Warning: {caution}")
     if request.plot:
-        _plot(series, table, request.level, request.plot)
+        case = intervals_report.Case(series, table, request.level, record, horizon, cautions)
+        intervals_report.save(case, request.plot)
 
 
 def _interval_table(series: pd.Series, request: Request, countries: pd.DataFrame) -> pd.DataFrame:
@@ -74,29 +88,28 @@ def _interval_table(series: pd.Series, request: Request, countries: pd.DataFrame
     return pd.concat(tables, names=["method"]).reset_index()
 
 
-def _best_record(countries: pd.DataFrame, ahead: int, level: float) -> str:
-    """Which method scored best for the world's countries, at this level and a like horizon."""
-    last_year = countries.columns[-1]
-    scorable = [horizon for horizon in HORIZONS if _FIRST_LAUNCH + horizon <= last_year]
-    horizon = min(scorable, key=lambda horizon: abs(horizon - ahead))
-    launches = range(_FIRST_LAUNCH, last_year - horizon + 1)
-    # Williams and Goodman need a longer past than these countries had in 2000.
-    methods = [name for name in TOTAL_METHODS if not name.startswith("williams")]
-    cases = backtest(countries, launches, horizons=[horizon], levels=[level], methods=methods)
-    record = score_cases(cases).mean(["country", "launch", "horizon", "level"]).to_pandas()
-    best = record["score"].idxmin()
-    return (
-        f"Best record: {best}. For {len(countries)} countries, {horizon} years ahead from launches "
-        f"since {_FIRST_LAUNCH}, it had the lowest interval score, and its {level:g}% intervals "
-        f"held {record['held'][best]:.0f}% of outcomes."
-    )
+def _surprises(series: pd.Series) -> Iterator[str]:
+    """The first of the last three steps whose growth broke with that before it."""
+    growth = (np.log(series).diff() / series.index.to_series().diff()).dropna()
+    changes = growth.diff().dropna()
+    if len(changes) < 6:
+        return
+    usual = np.sqrt((changes.iloc[-20:-3] ** 2).mean())
+    recent = changes.iloc[-3:]
+    for year in recent.index[recent.abs() > max(_LEAP, _TIMES_THE_USUAL * usual)][:1]:
+        before = growth.index[growth.index.get_loc(year) - 1]
+        yield (
+            f"Yearly growth was {growth[year]:.1%} in {year}, after {growth[before]:.1%} in "
+            f"{before}. If that is a revision of the counts or a passing shock, the methods that "
+            f"carry recent growth forward go far astray. Compare with --last-observed {before}."
+        )
 
 
 def _untested(
     series: pd.Series, countries: pd.DataFrame, ahead: int, level: float
 ) -> Iterator[str]:
     """The ways in which this case is unlike all those that the record rests on."""
-    smallest = countries[_FIRST_LAUNCH].min()
+    smallest = countries[records.FIRST_LAUNCH].min()
     if series.iloc[-1] < smallest:
         yield f"a population under {smallest:,.0f} (if yours is in thousands, use --scale)"
     if not HORIZONS[0] <= ahead <= HORIZONS[-1]:
@@ -112,16 +125,3 @@ def _untested(
     growth = np.log(recent.iloc[-1] / recent.iloc[0]) / (recent.index[-1] - recent.index[0])
     if not slowest <= growth <= fastest:
         yield f"growth of {growth:.1%} a year, beyond 99% of countries' decades"
-
-
-def _plot(series: pd.Series, table: pd.DataFrame, level: float, path: Path) -> None:
-    """One fan for each method, on a common scale."""
-    launch = series.index[-1]
-    past = series.loc[launch - 2 * max(table["year"].max() - launch, 10) :]
-    span = (min(table["lower"].min(), past.min()), max(table["upper"].max(), past.max()))
-    charts = []
-    for method, rows in table.groupby("method", sort=False):
-        frame = specs.with_observed(rows.set_index("year")[["lower", "point", "upper"]], past)
-        chart = specs.fan_chart(frame, "Population", band=f"{level:g}%", span=span)
-        charts.append(chart | {"title": method, "height": 180})
-    save_figure(charts, f"{series.name}: {level:g}% intervals from {launch}", path)

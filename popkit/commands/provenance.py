@@ -46,17 +46,38 @@ def provenance(
 
     Call it before saving any output, which may go into a folder that was read.
     """
-    hashes = pd.Series({str(file): _digest(file) for file in data_files(paths)})
+    files = list(data_files(paths))
+    hashes = pd.Series([_digest(file) for file in files], [_short(file) for file in files])
     said = [record.getMessage() for record in notes]
-    given = {name: str(value) for name, value in settings.items() if value not in (None, {}, [])}
+    for path in (path for path in paths if path.is_absolute()):
+        said = [text.replace(str(path), _short(path)) for text in said]
+    given = {
+        name.replace("_", "-"): _as_text(value)
+        for name, value in settings.items()
+        if value is not False and value not in (None, {}, [])
+    }
     versions = {"popkit": __version__} | {name: version(name) for name in _LIBRARIES}
     facts = pd.Series(given | versions)
     return [
         paragraph("Inputs and settings", "h2"),
-        table_html(hashes.rename_axis("file").to_frame("SHA-256 begins"), "Files read."),
+        table_html(
+            hashes.rename_axis("file").to_frame("checksum"),
+            "Files read, with the start of their SHA-256 checksums.",
+        ),
         bullets(*said),
         table_html(facts.rename_axis("setting").to_frame("value"), "Settings and versions."),
     ]
+
+
+def _short(path: Path) -> str:
+    """A report is passed around, so it does not show where its author keeps things."""
+    return "/".join(path.resolve().parts[1:][-2:])
+
+
+def _as_text(value: object) -> str:
+    if isinstance(value, list):
+        return ", ".join(map(_as_text, value))
+    return _short(value) if isinstance(value, Path) else str(value)
 
 
 def _digest(file: Path) -> str:

@@ -102,12 +102,16 @@ def figure_html(
 ) -> str:
     """The markup that `figures.js` brings to life."""
     payload = {"specs": [specification(chart) for chart in charts], "control": control}
-    # Escaping "<" keeps any text in the data from closing the script element.
-    text = json.dumps(payload, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
     return (
-        f'<figure class="pk-figure"><script type="application/json">{text}</script>'
+        f'<figure class="pk-figure">{embedded_json(payload)}'
         f"<figcaption>{escape(caption)}</figcaption></figure>"
     )
+
+
+def embedded_json(content: object) -> str:
+    """Data for a page's script. Escaping "<" keeps any text in them from closing the element."""
+    text = json.dumps(content, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
+    return f'<script type="application/json">{text}</script>'
 
 
 def table_html(

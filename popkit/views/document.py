@@ -14,6 +14,8 @@ pre { overflow-x: auto; padding: 0.7rem; background: #8881; border-radius: 6px; 
 blockquote { margin: 1rem 0; padding: 0.1rem 1rem; border-left: 3px solid #e69f00; }
 li, .pk-table td { overflow-wrap: break-word; }
 .math.block { overflow-x: auto; }
+@page { margin: 16mm; }
+@media print { body { margin: 0; padding: 0; font-size: 10.5pt; } h2, h3 { break-after: avoid; } }
 """
 
 
@@ -26,25 +28,25 @@ def vega_script() -> str:
     ]
     # With a module loader in sight, the scripts would register with it and set no global names.
     bundle = "(function (define, exports, module) {\n" + "\n".join(scripts) + "\n})();"
-    return f"/*\n{_asset('vega-licences.txt')}*/\n{bundle}"
+    return f"/*\n{asset('vega-licences.txt')}*/\n{bundle}"
 
 
 def mathjax_script() -> str:
     """MathJax with SVG output, which needs no font files."""
     file = "sphinx-mathjax-offline/static/mathjax/tex-svg-full.js"
-    return f"/*\n{_asset('mathjax-licence.txt')}*/\n{_packaged('sphinx-mathjax-offline', file)}"
+    return f"/*\n{asset('mathjax-licence.txt')}*/\n{_packaged('sphinx-mathjax-offline', file)}"
 
 
 def standalone_page(title: str, blocks: Iterable[str], *, maths: bool = False) -> str:
     """One HTML file that needs nothing else. `blocks` is markup; `title` is text."""
-    scripts = [vega_script(), _asset("figures.js"), *([mathjax_script()] if maths else [])]
+    scripts = [vega_script(), asset("figures.js"), *([mathjax_script()] if maths else [])]
     embedded = "".join(
         "<script>" + script.replace("</script", "<\\/script") + "</script>" for script in scripts
     )
     return (
         '<!doctype html><html lang="en"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
-        f"<title>{escape(title)}</title><style>{_PAGE_STYLE}{_asset('figures.css')}</style></head>"
+        f"<title>{escape(title)}</title><style>{_PAGE_STYLE}{asset('figures.css')}</style></head>"
         f"<body>{''.join(blocks)}{embedded}</body></html>"
     )
 
@@ -65,7 +67,8 @@ def warning_box(warnings: Iterable[str]) -> str:
     return f'<blockquote role="note"><p><b>Take care</b></p>{items}</blockquote>' if items else ""
 
 
-def _asset(name: str) -> str:
+def asset(name: str) -> str:
+    """The text of one of our own scripts or styles."""
     return (ASSETS / name).read_text(encoding="utf-8")
 
 

@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 from popkit.views.theme import COLOURS, INK, Spec, flat
 
 Span = tuple[float, float] | None
-_BAND, _OUTER_BAND = "#2b83c670", "#2b83c630"
+_BAND, _OUTER_BAND = "#2b83c680", "#3d9be04d"
 _BANDS = ("lower", "upper", "outer lower", "outer upper")
 
 
@@ -45,7 +45,10 @@ def line_chart(
         layers.append(plot.series(lines, _mark("line", strokeWidth=2)))
     if dots:
         layers.append(plot.series(dots, _mark("circle", size=30, opacity=0.85)))
-    return _layered(frame, [*layers, *_guides(reference, span), plot.hover(names)])
+    return _layered(
+        frame,
+        [*layers, *_guides(reference, span), plot.hover(dict(zip(names, names, strict=True)))],
+    )
 
 
 def fan_chart(
@@ -89,7 +92,10 @@ def fan_chart(
     if "observed" in names:
         dot = _mark("circle", size=22, opacity=0.9)
         layers.append(plot.series(["observed"], dot, {"observed": "Observed"}))
-    shown = [name for name in names if name not in paths]
+    ends = {"lower": band, "upper": band, "outer lower": outer_band, "outer upper": outer_band}
+    titles = {name: f"{label}, {name.split()[-1]} end" for name, label in ends.items()}
+    titles |= {"point": "Forecast", "observed": "Observed"}
+    shown = {name: titles.get(name, name) for name in names if name not in paths}
     return _layered(frame, [*layers, *_guides(reference, span), plot.hover(shown)])
 
 
@@ -142,7 +148,8 @@ def interval_chart(frame: pd.DataFrame, x_title: str, *, reference: float) -> Sp
         {"filter": "isValid(datum.lower)"},
         *_calculated(_label=f"{json.dumps(list(palette))}[{covers} ? 0 : 1]"),
     ]
-    numbers = [_number(name, format=",.3~r") for name in ("lower", "point", "upper")]
+    titles = {"lower": "Lower end", "point": "Central value", "upper": "Upper end"}
+    numbers = [_number(name, title=title, format=",.3~r") for name, title in titles.items()]
     shared = {
         "y": _label(row, title=None, sort=None),
         "color": _colour("_label", palette, outlined=True),
@@ -186,7 +193,12 @@ def pyramid_chart(frame: pd.DataFrame, x_title: str, *, band: str = "Interval") 
             side(sex, "start", "At the start", line, order=_number("age")),
             side(sex, "point", "Forecast", line, order=_number("age")),
         ]
-    tooltip = [_number(name, format=",.4~r") for name in flat(frame).columns]
+    parts = {"lower": f"{band}, lower end", "point": "forecast", "upper": f"{band}, upper end"}
+    tooltip = [_number("age", title="Age")] + [
+        _number(f"{sex} {part}", title=f"{sex.capitalize()}s: {title}", format=",.4~r")
+        for sex in ("female", "male")
+        for part, title in (parts | {"start": "at the start"}).items()
+    ]
     hover = _layer(_mark("rule", strokeWidth=4, opacity=0, aria=False), y=age, tooltip=tooltip)
     return _layered(frame, [*layers, hover, *_guides(0, None, "x")], height=380)
 
@@ -244,13 +256,15 @@ class _Plot:
         edges = {"y": _number(lower, **self.y_axis), "y2": {"field": upper}}
         return _layer(_mark("area", opacity=1), steps, x=self.x, color=self.colour, **edges)
 
-    def hover(self, names: Sequence[str]) -> Spec:
-        """Invisible uprights that show every value at the pointer's position."""
+    def hover(self, names: dict[str, str]) -> Spec:
+        """Invisible uprights that show each column's value, under its title, at the pointer."""
         texts = {
             f"_text{i}": f"isValid(datum[{key}]) ? format(datum[{key}], ',.5~r') : '–'"
             for i, key in enumerate(map(json.dumps, names))
         }
-        values = [_label(text, title=name) for text, name in zip(texts, names, strict=True)]
+        values = [
+            _label(text, title=name) for text, name in zip(texts, names.values(), strict=True)
+        ]
         upright = _mark("rule", strokeWidth=14, opacity=0, aria=False)
         return _layer(upright, _calculated(**texts), x=self.x, tooltip=[self.position, *values])
 

@@ -114,7 +114,6 @@ def main() -> None:
     cases = pd.concat(
         dict(zip(projections, found, strict=True)), names=["revision", "place"]
     ).reset_index()
-    cases.to_pickle("/tmp/lab/offcases.pkl")
     cases["fold"] = fold_of(cases["place"])
     samples = {"all": cases} | {
         f"without fold {n}": cases.query("fold != @n") for n in range(FOLDS)

@@ -20,8 +20,9 @@ import popkit as pk
 from popkit.locations import PACKAGE
 from popkit.methods.calibrated.estimation import CHOSEN, estimate_constants
 from popkit.methods.calibrated.launches import past_launches
+from popkit.methods.cohorts.sample_paths import PERCENTILES
 from popkit.methods.cohorts.vital_rates import as_outcomes
-from popkit.methods.past_errors.replay import AGE_METHODS, HORIZONS, PERCENTILES, replayed_measures
+from popkit.methods.past_errors.replay import AGE_METHODS, HORIZONS, replayed_measures
 
 HERE = Path(__file__).parent
 CONSTANTS = PACKAGE / "methods" / "calibrated" / "constants.csv"

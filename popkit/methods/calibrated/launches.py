@@ -87,6 +87,6 @@ def _of_single_ages(vitals: xr.Dataset) -> Launches:
         unsteady = schedules.unsteady_migration(around, steady, weights)[..., :_AGES_SCORED]
         variances.append([recent_mean((unsteady[:WINDOW] ** 2).mean(axis=1))])
         futures.append(unsteady[WINDOW:].swapaxes(0, 1))
-    past = np.reshape(variances, (-1, 1, _AGES_SCORED))
+    past: Array = np.reshape(variances, (-1, 1, _AGES_SCORED))
     future = np.reshape(futures, (-1, 2, SPELL, _AGES_SCORED))
     return Launches(Series(past, 0 * past), Series(future, 0 * future))

@@ -11,11 +11,13 @@ import pandas as pd
 import xarray as xr
 
 from popkit.errors import InputError, require_choice, require_number
+from popkit.methods.cohorts.age_ranges import AgeRange
 from popkit.methods.types import Array
 
 #: The first ages of the young, of those of working age, and of the old.
 BROAD_AGES = (0, 20, 65)
-_PERCENTILES = ["p2.5", "p10", "p50", "p90", "p97.5"]
+#: The percentiles in every table that popkit writes.
+PERCENTILES = {"p2.5": 2.5, "p10": 10, "p50": 50, "p90": 90, "p97.5": 97.5}
 
 
 def headcount(
@@ -24,32 +26,36 @@ def headcount(
     """The population aged `first` to `last`, both included. Works on observed data too."""
     people, ages = paths["population"], paths["age"].to_numpy()
     require_choice("sex", sex, ["total", *people["sex"].to_numpy()])
-    ends_with_a_group = last is None or (last >= first and last + 1 in ages)
-    if first not in ages or not ends_with_a_group:
-        raise InputError(
-            f"Ages {first} to {'the end' if last is None else last} do not fit the age groups, "
-            f"which start at {', '.join(map(str, ages[:3]))}, … and are open from {ages[-1]}."
-        )
+    AgeRange(first, last).require_fit(ages)
     people = people.sel(age=slice(first, last))
     if sex == "total":
         return people.sum(["sex", "age"], dtype=float, skipna=False)
     return people.sel(sex=sex, drop=True).sum("age", dtype=float, skipna=False)
 
 
-def dependency_ratios(paths: xr.Dataset) -> xr.Dataset:
-    """The `youth` (under 20), `old-age` (65 and over) and `total` ratios to ages 20–64."""
-    young = headcount(paths, 0, 19)
-    working = headcount(paths, 20, 64)
-    old = headcount(paths, 65)
+def dependency_ratios(paths: xr.Dataset, working_ages: tuple[int, int] = (20, 64)) -> xr.Dataset:
+    """The `youth`, `old-age` and `total` ratios to the `working_ages`, both ends included."""
+    first, last = working_ages
+    working = headcount(paths, first, last)
+    young, old = headcount(paths, 0, first - 1), headcount(paths, last + 1)
     return xr.Dataset({"youth": young, "old-age": old, "total": young + old}) / working
 
 
 def bands(
     values: xr.DataArray, level: float = 80, outer: float | None = None, *, show_paths: int = 0
-) -> pd.DataFrame:
-    """The median and central intervals over paths, as `fan_chart` takes them."""
+) -> pd.DataFrame | pd.Series:
+    """The median and central intervals over paths, as `fan_chart` takes them.
+
+    One number for each path gives a Series. Paths that are NaN, as `where` leaves those outside a
+    subset, do not count.
+    """
+    if values.dims == ("path",):
+        frame = bands(values.expand_dims(row=[0]), level, outer, show_paths=show_paths)
+        return frame.iloc[0].rename(values.name)
     if values.ndim != 2 or "path" not in values.dims:
-        raise InputError(f"bands needs values by path and one more dimension, not {values.dims}.")
+        raise InputError(f"bands needs values by path and at most one more thing: {values.dims}.")
+    if values.isnull().all():
+        raise InputError("bands has no value to work on: every path is left out or missing.")
     shares = {"point": 0.5}
     shares["lower"], shares["upper"] = _tails(level)
     if outer is not None:
@@ -59,9 +65,9 @@ def bands(
     (along,) = set(values.dims) - {"path"}
     values = values.transpose(along, "path").dropna(along, how="all")
     draws = values.to_numpy()
-    quantiles = _quantiles(draws, [shares[name] for name in names])
-    columns = dict(zip(names, quantiles, strict=True))
-    columns |= {f"path {i + 1}": path for i, path in enumerate(draws.T[:show_paths])}
+    columns = dict(zip(names, quantiles(draws, [shares[name] for name in names]), strict=True))
+    shown = draws.T[~np.isnan(draws).all(axis=0)][:show_paths] if show_paths else []
+    columns |= {f"path {i + 1}": path for i, path in enumerate(shown)}
     return pd.DataFrame(columns, pd.Index(values[along].to_numpy(), name=along))
 
 
@@ -85,12 +91,14 @@ def measures(paths: xr.Dataset) -> dict[tuple[str, str], xr.DataArray]:
     sexes = [str(sex) for sex in paths["sex"].to_numpy()]
 
     found = {("population", sex): headcount(grouped, sex=sex) for sex in ["total", *sexes]}
-    for events in ("births", "deaths", "migration"):
+    # Paths around a published projection have the population alone.
+    for events in (name for name in ("births", "deaths", "migration") if name in paths):
         found[events, "total"] = paths[events].sum("sex", skipna=False)
         found |= {(events, sex): paths[events].sel(sex=sex) for sex in sexes}
-    for expectancy in ("e0", "e65"):
+    for expectancy in (name for name in ("e0", "e65") if name in paths):
         found |= {(expectancy, sex): paths[expectancy].sel(sex=sex) for sex in sexes}
-    found["tfr", "total"] = paths["tfr"]
+    if "tfr" in paths:
+        found["tfr", "total"] = paths["tfr"]
     if has_broad_ages:
         for name, ratio in dependency_ratios(grouped).items():
             found[f"{name}-dependency", "total"] = ratio
@@ -100,8 +108,9 @@ def measures(paths: xr.Dataset) -> dict[tuple[str, str], xr.DataArray]:
 def summary_table(paths: xr.Dataset) -> pd.DataFrame:
     """`measure, sex, year, p2.5, p10, p50, p90, p97.5`. Populations and ratios are on 1 January."""
     tables = {
-        measure_and_sex: bands(values, 80, outer=95).set_axis(_PERCENTILES, axis=1)
+        measure_and_sex: bands(values, 80, outer=95).set_axis(list(PERCENTILES), axis=1)
         for measure_and_sex, values in measures(paths).items()
+        if values.notnull().any()
     }
     return pd.concat(tables, names=["measure", "sex"]).reset_index()
 
@@ -112,11 +121,23 @@ def _tails(level: float) -> tuple[float, float]:
     return 0.5 - level / 200, 0.5 + level / 200
 
 
-def _quantiles(draws: Array, shares: list[float]) -> Array:
-    """Quantiles along the last axis. NumPy finds them sooner in rows that are already sorted."""
-    rows = np.array(draws, order="C")
+def quantiles(draws: Array, shares: Sequence[float]) -> Array:
+    """Quantiles along the last axis, which becomes the first, of the values that are not NaN.
+
+    They are NumPy's own, but one sort serves all of them.
+    """
+    rows = np.array(draws, order="C", dtype=np.result_type(draws, np.float32))
     rows.sort(axis=-1)
-    return np.quantile(rows, shares, axis=-1, overwrite_input=True)
+    gaps = np.isnan(rows).sum(axis=-1) if np.isnan(rows[..., -1]).any() else 0
+    last = np.broadcast_to(np.maximum(rows.shape[-1] - 1 - gaps, 0), rows.shape[:-1])
+    positions = last[..., None] * np.asarray(shares)
+    below, above = (
+        np.take_along_axis(rows, whole(positions).astype(int), axis=-1).astype(float)
+        for whole in (np.floor, np.ceil)
+    )
+    with np.errstate(invalid="ignore"):
+        between = np.where(above == below, below, below + (above - below) * (positions % 1))
+    return np.moveaxis(between, -1, 0)
 
 
 def _regrouped(paths: xr.Dataset, first_ages: Sequence[int]) -> xr.Dataset:

@@ -43,7 +43,7 @@ _SOUGHT = dict.fromkeys(PARTS, (0.0, 0.3)) | {
 def log_measures(people: xr.Dataset) -> xr.DataArray:
     """100 × log of the count in each of the `MEASURES`."""
     counts = [headcount(people, *ages) for ages in MEASURES.values()]
-    return 100 * np.log(xr.concat(counts, pd.Index(MEASURES, name="measure")).clip(1))
+    return 100 * xr.ufuncs.log(xr.concat(counts, pd.Index(MEASURES, name="measure")).clip(1))
 
 
 def past_cases(projection: xr.Dataset, outcomes: xr.Dataset, *, seed: int) -> pd.DataFrame:
@@ -103,9 +103,12 @@ def typical_scales(
     for process in [*RULES, "cohorts"]:
         past = stacked([launches[process] for launches in panel]).past
         if process == "cohorts":
-            yield "cohorts.scale", float(np.median(joined_scale(past.values, constants[process])))
+            yield (
+                "cohorts.scale",
+                float(np.nanmedian(joined_scale(past.values, constants[process]))),
+            )
             continue
         scales = RULES[process](past, constants[process], 1).scale
-        medians = np.median(scales.reshape(-1, scales.shape[-1]), axis=0)
+        medians = np.nanmedian(scales.reshape(-1, scales.shape[-1]), axis=0)
         for first_age, median in zip(BANDS[process], medians, strict=True):
             yield f"{process}.scale" + f".{first_age}" * (len(medians) > 1), float(median)

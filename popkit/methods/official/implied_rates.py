@@ -69,7 +69,7 @@ def _fitted_death_rates(opening: Array, closing: Array, step: int) -> Array:
 
 
 def _along_cohorts(opening: Array, closing: Array, surviving: Array, step: int) -> list[Array]:
-    """The population after each year of a step: each cohort's survivors, with its gain spread evenly."""
+    """The population after each year of a step: survivors, with each cohort's gain spread out."""
     infants = [closing[:, age] / surviving[:, 1 : age + 1].prod(axis=1) for age in range(step)]
     survivors = [opening]
     for born in reversed(infants):

@@ -29,8 +29,8 @@ TESTED_YEARS, TESTED_OWN_YEARS = 10, 20
 class OfficialModel(SimulatedModel):
     """Sample paths around a `projection` from `read_projection`, in its own years and age groups.
 
-    The errors in mortality, fertility and migration are those of `CalibratedModel`, and pass through
-    the cohorts. They begin after `jump_off`, the last year that the projection's makers observed.
+    The errors in mortality, fertility and migration are those of `CalibratedModel`, and pass
+    through the cohorts. They begin after `jump_off`, the last year that its makers observed.
     Their scales are typical ones, or the place's own if its `past` vitals are given.
 
     A fifth source, `jump-off`, is the error in the starting population and in the levels of its

@@ -39,7 +39,7 @@ class StartError:
     """log error = M q [s₁ Z₁ + s₂ G(age) + s₃ r(age) Z₃] in the count of each sex and age.
 
     G is correlated between neighbouring ages and between the sexes, and r rises from 0 at age 55 to
-    1 at 85. All death rates are multiplied by exp(M q s₄ Z₄), and all birth rates by exp(M q s₅ Z₅).
+    1 at 85. All death rates are multiplied by exp(M q s₄ Z₄), and birth rates by exp(M q s₅ Z₅).
     M is larger in one path of five, and `factor` is q.
     """
 

@@ -12,7 +12,7 @@ from popkit.errors import InputError, note, require_choice, require_number
 from popkit.methods.calibrated.by_age import CalibratedModel
 from popkit.methods.cohorts.launch import FEWEST_YEARS
 from popkit.methods.cohorts.open_age import with_oldest_ages
-from popkit.methods.cohorts.sample_paths import headcount
+from popkit.methods.cohorts.sample_paths import PERCENTILES, headcount
 from popkit.methods.cohorts.simulation import SimulatedModel
 from popkit.methods.cohorts.vital_rates import as_outcomes, complete_years
 from popkit.methods.functional.population_model import PopulationModel
@@ -26,7 +26,6 @@ AGE_METHODS: dict[str, Fit] = {
     "hyndman-booth": partial(PopulationModel, coherent=True),
 }
 HORIZONS = (1, 5, 10, 15, 20)
-PERCENTILES = {"p2.5": 2.5, "p10": 10, "p50": 50, "p90": 90, "p97.5": 97.5}
 _COLUMNS = ["method", "launch", "horizon", "measure", "observed", *PERCENTILES]
 _AGES = {
     "total": (0, None),

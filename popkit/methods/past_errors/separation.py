@@ -12,7 +12,7 @@ from popkit.methods.types import Array
 
 TERMS = ("jump-off", "period", "duration", "variant")
 _DURATION_TERMS = {"root": "√k", "linear": "k", "log": "log(1+k)"}
-_MIDDLE = ("medium", "middle", "main", "central", "principal", "median")
+MIDDLE_VARIANTS = ("medium", "middle", "main", "central", "principal", "median")
 _COLUMNS = {"F": "jump_off", "D": "duration", "V": "variant", "C": "place"}
 _FAMILIES = {"F": "jump-off", "P": "period", "V": "variant", "C": "place"}
 
@@ -82,7 +82,9 @@ def _main_effects(rows: pd.DataFrame, terms: Sequence[str], form: str, width: in
     elif "duration" in terms:
         names.append(_DURATION_TERMS[form])
     if "variant" in terms:
-        middle_first = sorted(levels("variant"), key=lambda name: str(name).lower() not in _MIDDLE)
+        middle_first = sorted(
+            levels("variant"), key=lambda name: str(name).lower() not in MIDDLE_VARIANTS
+        )
         names += [f"V({variant})" for variant in middle_first[1:]]
     return names
 

@@ -162,6 +162,67 @@
     turns = turns.then(() => new Promise((resume) => setTimeout(resume))).then(work);
   }
 
+  // ---- Saving ----
+
+  function download(blob, name) {
+    const link = element("a", { href: URL.createObjectURL(blob), download: name });
+    link.click();
+    setTimeout(() => URL.revokeObjectURL(link.href), 60000);
+  }
+
+  // The panels as they lie on the page, in black on white whatever the theme.
+  function picture(figure) {
+    const frame = figure.querySelector(".pk-panels").getBoundingClientRect();
+    const parts = [...figure.querySelectorAll(".pk-panels svg.marks")].map((svg) => {
+      const { left, top } = svg.getBoundingClientRect();
+      const drawing = new XMLSerializer().serializeToString(svg);
+      return `<g transform="translate(${left - frame.left},${top - frame.top})">${drawing}</g>`;
+    });
+    const size = `width="${Math.ceil(frame.width)}" height="${Math.ceil(frame.height)}"`;
+    const text = `<svg xmlns="http://www.w3.org/2000/svg" ${size} color="black">`
+      + `<rect ${size} fill="white"/>${parts.join("")}</svg>`;
+    return new Blob([text], { type: "image/svg+xml" });
+  }
+
+  async function bitmap(figure) {
+    const image = element("img", {
+      src: `data:image/svg+xml,${encodeURIComponent(await picture(figure).text())}`,
+    });
+    await image.decode();
+    const canvas = element("canvas", { width: 2 * image.width, height: 2 * image.height });
+    canvas.getContext("2d").drawImage(image, 0, 0, canvas.width, canvas.height);
+    return new Promise((resolve) => canvas.toBlob(resolve));
+  }
+
+  // Text that a spreadsheet would run as a formula gets an apostrophe.
+  function csvCell(value) {
+    if (typeof value !== "string") return value ?? "";
+    return `"${value.replace(/^[=+\-@\t\r]/, "'$&").replaceAll('"', '""')}"`;
+  }
+
+  function table(specs) {
+    const rows = specs.flatMap((spec, i) => {
+      const own = spec.datasets?.[spec.data?.name] ?? spec.data?.values ?? Object.values(spec.datasets ?? {}).flat();
+      return own.map((row) => (specs.length > 1 ? { panel: spec.title ?? i + 1, ...row } : row));
+    });
+    const columns = [...new Set(rows.flatMap(Object.keys))];
+    const lines = [columns, ...rows.map((row) => columns.map((name) => row[name]))];
+    const text = lines.map((line) => line.map(csvCell).join(",")).join("\n");
+    return new Blob([`\ufeff${text}\n`], { type: "text/csv" });
+  }
+
+  function saveButtons(figure, shownSpecs) {
+    const makers = { SVG: () => picture(figure), PNG: () => bitmap(figure), CSV: () => table(shownSpecs()) };
+    const buttons = Object.entries(makers).map(([kind, make]) => element("button", {
+      type: "button",
+      ariaLabel: `Save this figure as ${kind}`,
+      onclick: async () => download(await make(), `${figure.id || "figure"}.${kind.toLowerCase()}`),
+    }, kind));
+    return element("p", { className: "pk-save" }, "Save as ", ...buttons);
+  }
+
+  // ---- Setting up ----
+
   function setUp(figure) {
     const { specs, control } = JSON.parse(figure.querySelector("script").textContent);
     const caption = figure.querySelector("figcaption");
@@ -172,11 +233,14 @@
     });
     const grid = element("div", { className: "pk-panels" }, ...panels);
     caption.before(grid);
+    caption.after(saveButtons(figure, () => charts.map(({ spec }) => spec)));
 
     let currentFrames = async () => null;
     if (control) {
       const inputs = control.inputs.map(input);
       const form = element("div", { className: "pk-inputs" }, ...inputs.map(([node]) => node));
+      // After Back, a browser would restore the inputs without a word to their labels.
+      form.querySelectorAll("input, select").forEach((item) => item.setAttribute("autocomplete", "off"));
       const readout = element("p", { className: "pk-readout", ariaLive: "polite" });
       const model = unpacked(control.packed);
       grid.before(form, readout);
@@ -199,6 +263,7 @@
       const width = panels[i].clientWidth;
       const shape = JSON.stringify([width, rows?.map(categoriesOf)]);
       if (rows && charts[i]?.shape === shape) {
+        charts[i].spec.datasets[dataset] = structuredClone(rows);
         return charts[i].view.data(dataset, rows).resize().runAsync();
       }
       const spec = structuredClone({ ...original, width });
@@ -207,7 +272,7 @@
       panels[i].style.minHeight = `${panels[i].clientHeight}px`;
       charts[i]?.finalize();
       const options = { mode: "vega-lite", renderer: "svg", actions: false };
-      charts[i] = { shape, ...(await vegaEmbed(panels[i], spec, options)) };
+      charts[i] = { shape, ...(await vegaEmbed(panels[i], structuredClone(spec), options)), spec };
     }
 
     // Moves that come while a drawing is under way are answered by one more drawing.
@@ -235,5 +300,15 @@
   }
 
   document.addEventListener("DOMContentLoaded", () =>
-    document.querySelectorAll("figure.pk-figure").forEach(setUp));
+    document.querySelectorAll("figure.pk-figure:not(.pk-ages)").forEach(setUp));
+
+  // Folded tables open for the printer, and close again after it.
+  let opened = [];
+  addEventListener("beforeprint", () => {
+    opened = [...document.querySelectorAll("details.pk-table:not([open])")];
+    opened.forEach((table) => (table.open = true));
+  });
+  addEventListener("afterprint", () => opened.forEach((table) => (table.open = false)));
+
+  window.popkit = { element, legendColumns, saveButtons, download };
 })();
