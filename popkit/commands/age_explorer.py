@@ -26,12 +26,13 @@ def age_explorer(
     observed: xr.Dataset,
     beside: Mapping[str, xr.Dataset],
     more: Sequence[AgeRange],
+    headline: int,
 ) -> str:
     """A fan and a table for every range of the five-year groups, and for those in `more`."""
     groups = five_year_groups(paths["age"].to_numpy())
     pairs = combinations_with_replacement(groups, 2)
     ranges = list(dict.fromkeys([*(AgeRange(a.first, b.last) for a, b in pairs), *more]))
-    years = _thinned(paths["year"].to_numpy())
+    years = np.union1d(_thinned(paths["year"].to_numpy()), [headline])
     counted = observed["population"].dropna("year")
     earlier = _thinned(
         counted["year"].sel(year=slice(years[0] - _YEARS_OF_HISTORY, None)).to_numpy()
@@ -54,6 +55,7 @@ def age_explorer(
         "groups": groups,
         "more": [str(ages) for ages in more],
         "years": years.tolist(),
+        "headline": headline,
         "columns": list(FAN.values()),
         "edges": dict(zip(map(str, ranges), _whole(edges), strict=True)),
         "lines": {

@@ -116,7 +116,7 @@ def verdict(cases: pd.DataFrame, ranks: pd.DataFrame) -> list[str]:
     measure = "total" if "total" in errors else errors.index[0]
     sentences = [
         f"{advice}.",
-        f"{counted(horizon, 'year')} ahead, its typical error in the "
+        f"At a horizon of {counted(horizon, 'year')}, its typical error in the "
         f"{MEASURES[measure][0].lower()} was {errors[measure]:.1f}%: half of its errors were "
         "larger.",
     ]

@@ -89,10 +89,10 @@ def _answer(errors: pd.DataFrame) -> Iterator[str]:
             at = rows[rows["duration"] == horizon]
             bias, places = at["percent"].mean(), at["place"].nunique()
             yield paragraph(
-                f"{years_ahead(horizon)}, the forecasts of {name} were typically wrong by "
-                f"{at['percent'].abs().mean():.1f}%. On average they were {abs(bias):.1f}% too "
-                f"{'high' if bias > 0 else 'low'}. That rests on {counted(len(at), 'error')}"
-                f"{f' in {places:,} places' * (places > 1)}."
+                f"At a horizon of {counted(horizon, 'year')}, the forecasts of {name} were "
+                f"typically wrong by {at['percent'].abs().mean():.1f}%. On average they were "
+                f"{abs(bias):.1f}% too {'high' if bias > 0 else 'low'}. That rests on "
+                f"{counted(len(at), 'error')}{f' in {places:,} places' * (places > 1)}."
             )
         groups = rows[rows["duration"].isin(horizons)].groupby(["line", "duration"])["percent"]
         texts = groups.agg(

@@ -8,7 +8,7 @@ import xarray as xr
 from popkit.commands import records
 from popkit.commands.age_explorer import age_explorer
 from popkit.commands.forecast_setup import Setup
-from popkit.commands.forecast_tables import answer, assumed
+from popkit.commands.forecast_tables import answer, assumed, headline_year
 from popkit.commands.wording import FAN
 from popkit.methods.cohorts.age_ranges import AgeRange
 from popkit.methods.cohorts.sample_paths import measures, pyramid
@@ -46,8 +46,9 @@ def sections(
     yield paragraph(records.in_brief(setup.method))
     yield warning_box(setup.cautions)
     yield paragraph("Any ages", "h2")
-    yield age_explorer(paths, observed, beside, ranges)
-    yield from _pictures(paths, fans)
+    headline = headline_year(paths, setup.model.jump_off)
+    yield age_explorer(paths, observed, beside, ranges, headline)
+    yield from _pictures(paths, fans, headline)
     yield from setup.findings(paths)
     yield paragraph("What was assumed", "h2")
     if setup.model.years:
@@ -81,8 +82,10 @@ def _fans(
     return fans
 
 
-def _pictures(paths: xr.Dataset, fans: Mapping[tuple[str, str], pd.DataFrame]) -> Iterator[str]:
-    first, last = (int(year) for year in paths["year"][[0, -1]])
+def _pictures(
+    paths: xr.Dataset, fans: Mapping[tuple[str, str], pd.DataFrame], year: int
+) -> Iterator[str]:
+    first = int(paths["year"][0])
     total, *parts = (
         specs.fan_chart(fan, unit, band="80%", outer_band="95%") | {"title": title}
         for (title, unit), fan in fans.items()
@@ -92,8 +95,8 @@ def _pictures(paths: xr.Dataset, fans: Mapping[tuple[str, str], pd.DataFrame]) -
     width = int(paths["age"][-1] - paths["age"][-2])
     people = "People" if width == 1 else f"People in each {width}-year group"
     yield figure_html(
-        [specs.pyramid_chart(pyramid(paths, last), people, band="80% interval")],
-        f"The age structure in {last}, and in {first}. The top group holds all who are older.",
+        [specs.pyramid_chart(pyramid(paths, year), people, band="80% interval")],
+        f"The age structure in {year}, and in {first}. The top group holds all who are older.",
     )
     if parts:
         caption = "The parts of the change, and the" if parts[2:] else "The"

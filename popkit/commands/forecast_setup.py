@@ -108,9 +108,10 @@ def _our_own(files: Sequence[Path], reading: Mapping[str, Any], request: Request
     if stated is not None and "tfr" in stated:
         cautions = [text for text in cautions if "far from the common level" not in text]
     if stated is not None:
-        beside["Without your assumptions"] = model.simulate(paths=1, seed=0, sources=(), centre=own)
+        beside["Default"] = model.simulate(paths=1, seed=0, sources=(), centre=own)
         cautions.append(
-            "The intervals earned their record around popkit's own centre. Around yours they are "
+            "The charts draw popkit's own centre as 'Default'. The intervals earned their record "
+            "around that centre. Around yours they are "
             "as wide, and will hold as often only if your assumptions are as good."
         )
     assert model.observed is not None

@@ -28,6 +28,11 @@ def shown_years(paths: xr.Dataset, jump_off: int) -> list[int]:
     return sorted({*map(int, wanted), int(later[-1])})
 
 
+def headline_year(paths: xr.Dataset, jump_off: int) -> int:
+    """The year that the sentences speak of: that nearest the longest horizon tested."""
+    return min(shown_years(paths, jump_off), key=lambda year: abs(year - jump_off - 20))
+
+
 def answer(
     paths: xr.Dataset, start: xr.Dataset, jump_off: int, more: Sequence[AgeRange]
 ) -> Iterator[str]:
@@ -37,8 +42,7 @@ def answer(
     first, day = int(paths["year"][0]), paths.attrs.get("counted", "start")
     edges = range_percentiles(paths.sel(year=years), ranges)[:, -1, :, 1:4]
     today = [float(headcount(start, *ages).sel(year=first)) for ages in ranges]
-    # Beyond twenty years the intervals are untested, so the sentences stop short of there.
-    said = int(np.abs(np.array(years) - jump_off - 20).argmin())
+    said = years.index(headline_year(paths, jump_off))
 
     def figures(row: int, column: int) -> tuple[str, str, str, str]:
         low, middle, high = edges[row, column]

@@ -9,7 +9,7 @@ import pandas as pd
 
 from popkit.commands import intervals_report, records
 from popkit.commands.output import print_csv, tell
-from popkit.commands.wording import place_name
+from popkit.commands.wording import place_name, signed_per_cent
 from popkit.errors import InputError, require_choice, require_number
 from popkit.inputs.bundled import world_totals
 from popkit.inputs.own_data import read_total
@@ -99,9 +99,10 @@ def _surprises(series: pd.Series) -> Iterator[str]:
     for year in recent.index[recent.abs() > max(_LEAP, _TIMES_THE_USUAL * usual)][:1]:
         before = growth.index[growth.index.get_loc(year) - 1]
         yield (
-            f"Yearly growth was {growth[year]:.1%} in {year}, after {growth[before]:.1%} in "
-            f"{before}. If that is a revision of the counts or a passing shock, the methods that "
-            f"carry recent growth forward go far astray. Compare with --last-observed {before}."
+            f"Yearly growth was {signed_per_cent(growth[year])} in {year}, after "
+            f"{signed_per_cent(growth[before])} in {before}. If that is a revision of the counts "
+            "or a passing shock, the methods that carry recent growth forward go far astray. "
+            f"Compare with --last-observed {before}."
         )
 
 

@@ -4,7 +4,9 @@ import pytest
 
 import popkit as pk
 from popkit.cli import main
-from popkit.commands.backtest_report import _independent_cases, ranking, verdict
+from popkit.commands import records
+from popkit.commands.backtest_advice import independent_cases, latecomers, ranking, weighed
+from tests.commands.reports import numbers_in, text_of
 
 DENMARK = pk.data_folder() / "denmark"
 CASES = "method,launch,horizon,measure,observed,p2.5,p10,p50,p90,p97.5"
@@ -41,7 +43,7 @@ def test_totals_are_forecast_from_the_past_alone_and_scored(tmp_path, capsys):
 
     printed, said = capsys.readouterr()
     assert printed.strip() == str(tmp_path / "report.html")
-    assert "Launch 1 of 20: 2000" in said and "would have served best" in said
+    assert "Launch 1 of 20: 2000" in said and "Use the method" in said
     assert "few independent cases" in (tmp_path / "report.html").read_text("utf-8")
 
 
@@ -52,7 +54,8 @@ def test_data_by_age_get_both_methods_by_age(tmp_path):
     assert set(cases["launch"]) == {2010, 2011}
     oldest = cases.query("measure == '85+' and launch == 2010")["observed"]
     assert oldest.tolist() == [float(pk.headcount(pk.denmark(), 85).sel(year=2012))] * 2
-    assert "flattered" in (tmp_path / "report.html").read_text("utf-8")
+    text = text_of(tmp_path / "report.html")
+    assert "flattered" in text and "10 years ahead rest on total fertility alone" in text
 
 
 def test_a_population_by_age_alone_gives_its_total(tmp_path):
@@ -101,8 +104,44 @@ def test_methods_are_ranked_on_shared_cases_and_a_latecomer_on_its_own():
     scores = ranking(cases)["score"]
     assert scores.index.tolist() == ["narrow", "middling", "wide"]
     assert scores.tolist() == pytest.approx([1, 2, 3])
-    assert "narrow would have served best" in verdict(cases)
-    assert "late scored better" in verdict(cases)
+    assert latecomers(cases, ranking(cases))["score"].to_dict() == pytest.approx({"late": 0.5})
+
+
+@pytest.mark.parametrize(("years", "first"), [(10, "calibrated"), (400, "hyndman-booth")])
+def test_a_places_own_past_outweighs_the_record_only_when_it_is_long(years, first):
+    launches = range(years - 4)
+    parts = [invented("calibrated", launches, 0.02), invented("hyndman-booth", launches, 0.01)]
+    ranks, record = (
+        weighed(pd.concat(parts, ignore_index=True), by_age=True),
+        records.of_ages()["score"],
+    )
+    weight = years / (years + 100)
+    expected = 2**weight * (record["calibrated"] / record["hyndman-booth"]) ** (1 - weight)
+    assert ranks["weighed"]["calibrated"] / ranks["weighed"]["hyndman-booth"] == pytest.approx(
+        expected
+    )
+    assert ranks.index[0] == first
+
+
+def test_norway_gets_one_piece_of_advice_and_its_typical_error(tmp_path):
+    methods = ["--method", "calibrated", "--method", "growth-arima"]
+    assert (
+        backtest(
+            pk.data_folder() / "world-bank-totals.csv", tmp_path, "--place", "Norway", *methods
+        )
+        == 0
+    )
+    text, cases = text_of(tmp_path / "report.html"), pd.read_csv(tmp_path / "cases.csv")
+    ours = cases.query("method == 'calibrated'")
+    held = numbers_in(
+        text, "Use the method 'calibrated'. Here its 80% intervals held #% of # outcomes"
+    )
+    assert held == pytest.approx(
+        [100 * ours.eval("p10 <= observed <= p90").mean(), len(ours)], abs=0.5
+    )
+    typical = ours.query("horizon == 10").eval("100 * abs(p50 / observed - 1)").median()
+    assert numbers_in(text, "total population was #%") == [round(typical, 1)]
+    assert "'growth-arima' scored better" in text
 
 
 def test_a_method_without_the_longest_horizon_does_not_cost_the_others_theirs():
@@ -113,4 +152,4 @@ def test_a_method_without_the_longest_horizon_does_not_cost_the_others_theirs():
 
 def test_overlapping_forecasts_are_not_counted_as_independent():
     cases = pd.concat([invented("any", range(1980, 2001), 0.1, horizon) for horizon in (1, 10, 20)])
-    assert _independent_cases(cases)["not overlapping"].to_dict() == {1: 21, 10: 3, 20: 2}
+    assert independent_cases(cases)["not overlapping"].to_dict() == {1: 21, 10: 3, 20: 2}

@@ -1,7 +1,9 @@
 import pandas as pd
 import pytest
 
+import popkit as pk
 from popkit.cli import main
+from tests.commands.reports import numbers_in, text_of
 
 
 @pytest.fixture
@@ -44,3 +46,20 @@ def test_observations_are_moved_to_the_day_of_the_forecasts(tmp_path, command, d
     (tmp_path / "observed.csv").write_text("year,population\n2004,900\n2005,1000\n2006,1100\n")
     assert main([*command, "--population-date", day]) == 0
     assert pd.read_csv(tmp_path / "out/errors.csv")["observed"].tolist() == [observed]
+
+
+def test_the_report_opens_with_the_errors_and_tests_its_own_intervals(tmp_path):
+    files = [
+        pk.data_folder() / f"{name}.csv" for name in ("printed-forecasts", "world-bank-totals")
+    ]
+    assert main(["evaluate", *map(str, files), "--out", str(tmp_path)]) == 0
+    text, errors = text_of(tmp_path / "report.html"), pd.read_csv(tmp_path / "errors.csv")
+    ten = errors.query("duration == 10")["percent"]
+    said = numbers_in(
+        text, "typically wrong by #%. On average they were #% too low. That rests on #"
+    )
+    assert said == [round(ten.abs().mean(), 1), round(-ten.mean(), 1), len(ten)]
+    assert "Sweden, exponential |" in text and "United States, LT |" in text
+    bounds = pd.read_csv(tmp_path / "intervals.csv", index_col="duration").loc[10]
+    inside = (100 + ten).between(bounds["lower"], bounds["upper"]).sum()
+    assert f"{bounds['upper']:.1f} | {inside} of {len(ten)} |" in text

@@ -5,6 +5,7 @@ import pytest
 
 import popkit as pk
 from popkit.cli import main
+from tests.commands.reports import numbers_in, text_of
 
 
 def test_cohens_table_3_from_the_command_line(capsys, tmp_path):
@@ -33,3 +34,19 @@ def test_a_village_gets_what_can_be_done_and_warnings(capsys, tmp_path):
     }
     for said in ("Left out estimator-2", "a population under", "a 60-year horizon"):
         assert said in notes
+
+
+def test_the_page_leads_with_the_recommended_method_and_warns_of_a_revision(capsys, tmp_path):
+    options = ["--place", "Bulgaria", "--to", "2042", "--plot", str(tmp_path / "fans.html")]
+    assert main(["intervals", str(pk.data_folder() / "world-bank-totals.csv"), *options]) == 0
+    printed, notes = capsys.readouterr()
+    bounds = pd.read_csv(io.StringIO(printed), index_col=["method", "year"]).loc["calibrated", 2042]
+    lead, _, others = text_of(tmp_path / "fans.html").partition("The other methods")
+    said = numbers_in(lead, "about # people") + numbers_in(lead, "interval runs from # to #.")
+    assert said == pytest.approx(bounds[["point", "lower", "upper"]].tolist(), abs=50_000)
+    assert "−6.2% in 2022" in notes and "−6.2% in 2022" in lead
+
+    cases = pk.backtest(pk.world_totals().dropna(), range(2000, 2003), methods=["estimator-2"])
+    held = pk.score_cases(cases)["held"].sel(horizon=20, level=68.3).mean().item()
+    assert numbers_in(others, "estimator-2: held #% in tests") == [round(held)]
+    assert all(f"{method}: " in others for method in pk.TOTAL_METHODS[:-1])

@@ -1,6 +1,7 @@
 """The calibrated errors, around any centre: our own, a user's, or an official projection."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -131,7 +132,24 @@ def unit_errors(
     model = ScaledError(scales, constants["kappa"], rho, rho, "ar1", bound)
     if process == "mortality":
         return turbulent(by_sex(model, constants["across sexes"], paths, rng), constants, rng)
-    return turbulent(model.simulate(paths, seed=rng), constants, rng)
+    errors = model.simulate(paths, seed=rng)
+    if "migration" in process and years > WINDOW:
+        errors = _wandering_after_the_record(errors, float(constants["memory"]), model, rng)
+    return turbulent(errors, constants, rng)
+
+
+def _wandering_after_the_record(
+    summed: Array, memory: float, model: ScaledError, rng: np.random.Generator
+) -> Array:
+    """After twenty years the yearly error keeps its spread, but only the share φ lasts each year.
+
+    No record shows an error in migration that lasts for ever, and it would compound absurdly.
+    """
+    yearly = np.diff(summed, axis=1, prepend=0)
+    fresh = np.diff(replace(model, kappa=0.0).simulate(len(summed), seed=rng), axis=1, prepend=0)
+    for t in range(WINDOW, yearly.shape[1]):
+        yearly[:, t] = memory * yearly[:, t - 1] + np.sqrt(1 - memory**2) * fresh[:, t]
+    return np.cumsum(yearly, axis=1)
 
 
 def turbulent(errors: Array, constants: Constants, rng: np.random.Generator) -> Array:

@@ -31,6 +31,9 @@ MEASURES = {
 }
 _LEVELS = (80, 95)
 _SMALL, _PATHS = 0.01, 500
+# One sample of countries shows too few of the rare, large revisions, so the tails are made heavier
+# than the best score would have them. This factor is chosen.
+_HEAVIER = 1.3
 _SOUGHT = dict.fromkeys(PARTS, (0.0, 0.3)) | {
     "turbulence": (1, 6),
     "power of age": (0, 1.2),
@@ -91,7 +94,8 @@ def estimate_start(cases: pd.DataFrame, start: float = 0.4) -> pd.Series:
             logs.append(np.log(np.bincount(cells, scores) / np.bincount(cells)))
         return float(np.mean(logs))
 
-    found = best_scoring(loss, _SOUGHT, [1] * len(_SOUGHT), start)
+    found = dict(best_scoring(loss, _SOUGHT, [1] * len(_SOUGHT), start))
+    found["turbulence"] = _HEAVIER * found["turbulence"]
     owners = {name: "migration" if name in ("factor", "power") else "start" for name in found}
     return pd.Series({f"{owners[name]}.{name}": float(value) for name, value in found.items()})
 

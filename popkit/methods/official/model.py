@@ -33,8 +33,8 @@ class OfficialModel(SimulatedModel):
     through the cohorts. They begin after `jump_off`, the last year that its makers observed.
     Their scales are typical ones, or the place's own if its `past` vitals are given.
 
-    A fifth source, `jump-off`, is the error in the starting population and in the levels of its
-    rates. `jump_off_error` is the standard deviation of the starting total's error in per cent: 0
+    A fifth source, `jump-off`, is the error in the starting population and in its level of
+    mortality. `jump_off_error` is the standard deviation of the starting total's error in per cent: 0
     for a register, and by default as the UN's past projections suggest for a place of this size and
     age structure. `constants` overrides any of those in the attribute `constants`.
 
@@ -124,7 +124,7 @@ class OfficialModel(SimulatedModel):
             "and migration are those of popkit's own forecasts, at the scales of "
             f"{scales}, and begin after {self.jump_off}. They pass through the cohorts: a missing "
             "birth is a missing pupil six years later, and a missing mother after that.",
-            "There is also an error in the starting population and in the levels of its rates. Its "
+            "There is also an error in the starting population and in its level of mortality. Its "
             "default size comes from the UN's past projections, and is larger for young and small "
             "populations, whose counts have been revised the most.",
             "Births, deaths, migration and life expectancy are left out, because a published "

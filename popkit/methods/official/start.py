@@ -1,6 +1,6 @@
-"""The error at the jump-off: in the population, and in the levels of fertility and mortality.
+"""The error at the jump-off: in the population, and in the level of mortality.
 
-Where the counts are poor, so are the rates. A file does not say how good its counts are, so the
+Where the counts are poor, so are the death rates. A file does not say how good its counts are, so the
 share of the old and the size of the population stand in for that.
 """
 
@@ -15,7 +15,7 @@ from popkit.methods.stated_errors.scaled_error import ScaledError
 from popkit.methods.types import Array
 
 #: The parts of the error. Each has its scale among the constants.
-PARTS = ("everybody", "ages", "old", "mortality", "fertility")
+PARTS = ("everybody", "ages", "old", "mortality")
 # The place to which the scales apply, and the range of those that they were estimated from.
 _OLD_SHARE, _SIZE = 0.1, 1e7
 _OLD_SHARES, _SIZES = (0.02, 0.25), (1e5, 1e9)
@@ -39,7 +39,7 @@ class StartError:
     """log error = M q [s₁ Z₁ + s₂ G(age) + s₃ r(age) Z₃] in the count of each sex and age.
 
     G is correlated between neighbouring ages and between the sexes, and r rises from 0 at age 55 to
-    1 at 85. All death rates are multiplied by exp(M q s₄ Z₄), and birth rates by exp(M q s₅ Z₅).
+    1 at 85. All death rates are multiplied by exp(M q s₄ Z₄).
     M is larger in one path of five, and `factor` is q.
     """
 
@@ -48,7 +48,7 @@ class StartError:
     factor: float
 
     def sd_of_total(self) -> float:
-        """The standard deviation of the starting total's relative error, to first order."""
+        """The standard deviation of the error in the logarithm of the starting total."""
         shares, scale = self.population / self.population.sum(), self.constants
         together, apart = (
             self._by_age().variance_of_sum(weights[None])
@@ -65,17 +65,18 @@ class StartError:
     def applied_to(self, inputs: Inputs, paths: int, rng: np.random.Generator) -> Inputs:
         """The inputs of so many paths, each with a start of its own."""
         size = self.factor * turbulent(np.ones((paths, 1, 1)), self.constants, rng)
-        everybody, old, mortality, fertility = rng.standard_normal((4, paths, 1, 1))
+        everybody, old, mortality = rng.standard_normal((3, paths, 1, 1))
         by_age = by_sex(self._by_age(), _ACROSS_SEXES, paths, rng)[:, :, 0]
         scale = self.constants
         counts = scale["everybody"] * everybody + scale["ages"] * by_age
         counts += scale["old"] * self._rise() * old
-        return inputs._replace(
-            population=inputs.population * np.exp(size * counts),
-            death_rates=inputs.death_rates
-            * np.exp(size * scale["mortality"] * mortality)[..., None],
-            fertility=inputs.fertility * np.exp(size * scale["fertility"] * fertility),
-        )
+        people, log_errors = inputs.population, size * counts
+        counted = people * np.exp(log_errors)
+        # A sum of lognormal counts would lie above the published total more often than below it.
+        in_total = np.exp((log_errors * people / people.sum()).sum(axis=(1, 2), keepdims=True))
+        counted *= in_total * people.sum() / counted.sum(axis=(1, 2), keepdims=True)
+        of_deaths = np.exp(size * scale["mortality"] * mortality)[..., None]
+        return inputs._replace(population=counted, death_rates=inputs.death_rates * of_deaths)
 
     def _by_age(self) -> ScaledError:
         ages = self.population.shape[-1]

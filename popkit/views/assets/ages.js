@@ -2,7 +2,7 @@
 document.addEventListener("DOMContentLoaded", () => {
   const { element, legendColumns, saveButtons } = window.popkit;
   const figure = document.querySelector("figure.pk-ages");
-  const { spec, groups, more, years, columns, edges, lines } =
+  const { spec, groups, more, years, headline, columns, edges, lines } =
     JSON.parse(figure.querySelector("script").textContent);
 
   const menu = (names, start) => {
@@ -57,10 +57,13 @@ document.addEventListener("DOMContentLoaded", () => {
 
   function showNumbers(name, rows) {
     const forecasts = rows.filter((row) => "point" in row);
-    const [start, last] = [forecasts[0].observed ?? forecasts[0].point, forecasts.at(-1)];
-    const change = ({ point }) => (start
-      ? (point / start - 1).toLocaleString("en-US", { style: "percent", signDisplay: "exceptZero" }).replace("-", "−")
-      : "–");
+    const start = forecasts[0].observed ?? forecasts[0].point;
+    const said = forecasts.find(({ year }) => year === headline);
+    const change = ({ point }) => {
+      const share = point / start - 1;
+      const style = { style: "percent", signDisplay: "exceptZero", minimumFractionDigits: +(Math.abs(share) < 0.095) };
+      return start ? share.toLocaleString("en-US", style).replace("-", "−") : "–";
+    };
     const range = (row, prefix) => `${rounded(row, `${prefix}lower`)} to ${rounded(row, `${prefix}upper`)}`;
     const line = (tag, texts) =>
       element("tr", {}, ...texts.map((text) => element(tag, { className: "pk-number" }, text)));
@@ -68,8 +71,8 @@ document.addEventListener("DOMContentLoaded", () => {
       element("thead", {}, line("th", ["Year", "Median", "80% range", "95% range", `Change from ${years[0]}`])),
       element("tbody", {}, ...forecasts.map((row) =>
         line("td", [String(row.year), rounded(row, "point"), range(row, ""), range(row, "outer "), change(row)])))));
-    readout.textContent = `${sex.value} aged ${name.replace("-", "–")} in ${last.year}: about `
-      + `${rounded(last, "point")} (${change(last)}), with an 80% chance of ${range(last, "")}.`;
+    readout.textContent = `${sex.value} aged ${name.replace("-", "–")} in ${said.year}: about `
+      + `${rounded(said, "point")} (${change(said)}), with an 80% chance of ${range(said, "")}.`;
   }
 
   let drawing = Promise.resolve();
@@ -77,6 +80,7 @@ document.addEventListener("DOMContentLoaded", () => {
     const [name, parts] = chosen();
     const rows = rowsOf(name, parts);
     showNumbers(name, rows);
+    from.style.opacity = to.style.opacity = own.selectedIndex ? 0.4 : 1;
     shown = structuredClone({ ...spec, width: panel.clientWidth, data: { values: rows } });
     shown.config.legend.columns = legendColumns(shown, shown.width);
     const options = { mode: "vega-lite", renderer: "svg", actions: false };

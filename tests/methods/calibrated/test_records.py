@@ -7,7 +7,8 @@ import pandas as pd
 import pytest
 
 import popkit as pk
-from popkit.methods.calibrated.estimation import estimate_constants, past_launches
+from popkit.methods.calibrated.estimation import SOUGHT, estimate_constants
+from popkit.methods.calibrated.launches import past_launches
 
 
 def script(folder):
@@ -23,10 +24,19 @@ def test_the_constants_in_use_are_the_recorded_ones():
 
 def test_the_constants_to_2000_are_estimated_again(validation):
     folders = sorted(folder for folder in (validation / "panel").iterdir() if folder.is_dir())
-    found = estimate_constants(past_launches(pk.read_vitals(folder), 2000) for folder in folders)
+    launches = [past_launches(pk.read_vitals(folder), 2000) for folder in folders]
+    # From another starting point than the record's, since the data should decide, and not the search.
+    found = estimate_constants(launches, start=0.65)
     recorded = pk.recorded("panel/constants").set_index("name")["to 2000"]
-    # The search stops on a flat floor, at a point that rounding can move a little.
-    pd.testing.assert_series_equal(found, recorded, check_names=False, rtol=0.1, atol=1e-4)
+    pd.testing.assert_series_equal(found, recorded, check_names=False, rtol=0.05, atol=2e-5)
+
+
+def test_no_estimate_lies_at_an_end_of_its_range():
+    constants = pk.CalibratedModel(pk.denmark()).constants
+    for name, value in constants.query("origin == 'estimated'")["value"].items():
+        process, short = name.split(".")[:2]
+        low, high = SOUGHT[process].get(short, (-1, 1))
+        assert 0.02 < (value - low) / (high - low) < 0.98, name
 
 
 @pytest.mark.parametrize(("folder", "launch"), [("DEUTE", 1989), ("ISL", 2004), ("ESP", 1999)])

@@ -40,3 +40,21 @@ def test_groups_that_hide_working_age_give_no_ratios():
 
 def test_a_pyramid_starts_from_the_first_year():
     np.testing.assert_allclose(pk.pyramid(PATHS, 2003)["male start"], START[0, 1])
+
+
+def test_bands_take_one_number_for_each_path_and_a_subset_of_paths():
+    births = PATHS["births"].sum("sex", skipna=False)
+    peak = births.max("year")
+    np.testing.assert_allclose(pk.bands(peak), np.percentile(peak, [10, 50, 90]))
+    few = peak < peak.median()
+    expected = np.percentile(births[few.to_numpy(), :3], [10, 50, 90], axis=0).T
+    np.testing.assert_allclose(pk.bands(births.where(few)), expected)
+    with pytest.raises(pk.InputError, match="every path is left out"):
+        pk.bands(peak.where(peak < 0))
+
+
+def test_dependency_ratios_take_other_ages():
+    people = START[0].sum(axis=0)
+    ratios = pk.dependency_ratios(PATHS, (15, 66)).isel(path=0, year=0)
+    assert ratios["old-age"] == pytest.approx(people[67:].sum() / people[15:67].sum())
+    assert ratios["youth"] == pytest.approx(people[:15].sum() / people[15:67].sum())

@@ -30,3 +30,10 @@ def test_generations_have_the_exact_variance_of_a_product():
 def test_a_wrong_correlation_is_named():
     with pytest.raises(pk.InputError, match="between_ratios"):
         pk.adjust_ratios([1, 3, 1], [2, 4, 2], [3, 5, 3], between_ratios=2)
+
+
+def test_variants_that_differ_only_in_fertility_are_warned_of(caplog):
+    pk.adjust_ratios([8, 50, 19], [10, 50, 20], [12, 50, 21])
+    assert not caplog.text
+    pk.adjust_ratios([8, 50, 20], [10, 50, 20], [12, 50, 20])
+    assert "differ only in fertility" in caplog.text
