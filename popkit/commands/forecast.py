@@ -57,7 +57,8 @@ def write_forecast(
 
 
 def _check_size(paths: int, years: int) -> None:
-    if not 1 <= paths <= (most := _MOST_PATH_YEARS // (years + 1)):
+    most = _MOST_PATH_YEARS // (years + 1)
+    if not 1 <= paths <= most:
         horizon = f" for {years} years" if years > 1 else ""
         raise InputError(f"--paths must be from 1 to {most}{horizon}, not {paths}.")
 

@@ -95,11 +95,11 @@ def test_the_report_opens_with_the_answer(out, people):
         "Denmark, 2013–2023" in text and str(out) not in text and str(pk.data_folder()) not in text
     )
     for ages, pattern in {
-        slice(None): "expect about # people, a change of #% from 2013. There is an 80% chance of "
+        (0, None): "expect about # people, a change of #% from 2013. There is an 80% chance of "
         "between # and #.",
-        slice(6, 16): "aged 6–15 will number about # (#%), with an 80% chance of # to #.",
+        (6, 16): "aged 6–15 will number about # (#%), with an 80% chance of # to #.",
     }.items():
-        counts = people[..., ages].sum(axis=(2, 3))
+        counts = people[..., slice(*ages)].sum(axis=(2, 3))
         middle, change, low, high = numbers_in(text, pattern)
         expected = np.percentile(counts[:, -1], [10, 50, 90])
         assert [low, middle, high] == pytest.approx(expected, abs=(high - low) / 19)

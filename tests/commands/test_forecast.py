@@ -74,11 +74,11 @@ def test_assumptions_marked_years_and_a_sex_ratio_reach_the_paths(tmp_path):
     assert '"Default":' in (tmp_path / "report.html").read_text("utf-8")
 
 
-def test_a_file_of_migration_is_said_to_be_unused(tmp_path, capsys):
+def test_a_file_of_migration_is_said_to_be_unused(tmp_path, caplog):
     (tmp_path / "migration.csv").write_text("year,net migration\n2011,5000\n2012,5000\n")
     assert main([*COMMAND[:2], str(tmp_path), *COMMAND[2:], "--out", str(tmp_path / "out")]) == 0
     balance = pk.denmark()["migration"].sel(year=[2011, 2012]).sum().item() / 2
-    said = numbers_in(capsys.readouterr().err, "Lately it has # a year, and the balance has #.")
+    said = numbers_in(caplog.text, "Lately it has # a year, and the balance has #.")
     assert said == [5000, pytest.approx(balance, rel=0.01)]
 
 
@@ -124,14 +124,16 @@ def test_around_the_makers_own_files(tmp_path, validation):
         .sum(["sex", "age"])
     )
     chances = numbers_in(text_of(tmp_path / "report.html"), "In 2030 the total has a #% chance")
-    assert chances == pytest.approx([100 * ((low <= total) & (total <= high)).mean()], abs=0.51)
+    assert chances == pytest.approx(
+        [100 * ((low <= total) & (total <= high)).mean().item()], abs=0.51
+    )
 
 
-def test_norway_starts_from_its_latest_population(tmp_path, validation, capsys):
+def test_norway_starts_from_its_latest_population(tmp_path, validation, caplog):
     command = ["forecast", str(validation / "norway-hmd"), *COMMAND[2:], "--out", str(tmp_path)]
     assert main(command) == 0
-    assert "add --until 2023" in capsys.readouterr().err
+    assert "add --until 2023" in caplog.text
     assert main([*command, "--until", "2023"]) == 0
-    assert "is bridged" in capsys.readouterr().err
+    assert "is bridged" in caplog.text
     start = pk.open_forecast(tmp_path / "paths.nc").isel(path=0, year=0)
     assert (start["year"], pk.headcount(start, sex="male")) == (2024, 2_795_718)

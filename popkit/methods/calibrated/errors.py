@@ -114,7 +114,7 @@ def _errors(
         start = start * np.sqrt(spread.chance) + winters[:, :, 0]
         start /= np.sqrt(spread.chance + winter_sd(constants) ** 2 + np.finfo(float).tiny)
     errors += (start * np.sqrt(outlook.start))[..., None, :]
-    staying = rng.normal(0, SPREAD_OF_STAYING, paths)
+    staying = rng.normal(0, SPREAD_OF_STAYING[process], paths)
     errors += staying.reshape(-1, *[1] * (errors.ndim - 1)) * outlook.in_doubt
     if "migration" in process:
         errors = np.diff(errors, axis=-2, prepend=0)

@@ -127,7 +127,7 @@ def _loss(process: str, launches: Launches) -> Loss:
         spread = ScaledError(scale_growth(constants, AHEAD), constants["kappa"]).sd()[_SCORED]
         normal = outlook.start[..., None, :] + launches.future.chance[..., _SCORED, :]
         normal = normal + winter_sd(constants) ** 2
-        normal = normal + (SPREAD_OF_STAYING * outlook.in_doubt[..., _SCORED, :]) ** 2
+        normal = normal + (SPREAD_OF_STAYING[process] * outlook.in_doubt[..., _SCORED, :]) ** 2
         errors = outcomes - outlook.forecast[..., _SCORED, :]
         scaled = (spread * outlook.scale[..., None, :]) ** 2
         return _score(errors, scaled, normal, constants, over=(0,))

@@ -13,8 +13,14 @@ from popkit.methods.types import Array
 
 #: The years before a launch in which a change is still in doubt.
 RECENT_YEARS = 3
-#: The standard deviation of the share that stays, of what the centre did not believe.
-SPREAD_OF_STAYING = 0.5
+#: The standard deviation of the share that stays, of what the centre did not believe. Mortality's
+#: is larger because its rule, even on the measured series, takes only part of the last year.
+SPREAD_OF_STAYING = {
+    "mortality": 0.75,
+    "fertility": 0.5,
+    "migration": 0.5,
+    "old-age migration": 0.5,
+}
 # A change is believed up to c standard deviations of the earlier years' changes. One in mortality
 # is the likeliest to pass.
 _BELIEVED = {"mortality": 2.0, "fertility": 2.5, "migration": 2.5, "old-age migration": 2.5}

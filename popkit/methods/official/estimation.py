@@ -33,7 +33,7 @@ _LEVELS = (80, 95)
 _SMALL, _PATHS = 0.01, 500
 # One sample of countries shows too few of the rare, large revisions, so the tails are made heavier
 # than the best score would have them. This factor is chosen.
-_HEAVIER = 1.3
+_HEAVIER = 1.15
 _SOUGHT = dict.fromkeys(PARTS, (0.0, 0.3)) | {
     "turbulence": (1, 6),
     "power of age": (0, 1.2),

@@ -34,9 +34,9 @@ class OfficialModel(SimulatedModel):
     Their scales are typical ones, or the place's own if its `past` vitals are given.
 
     A fifth source, `jump-off`, is the error in the starting population and in its level of
-    mortality. `jump_off_error` is the standard deviation of the starting total's error in per cent: 0
-    for a register, and by default as the UN's past projections suggest for a place of this size and
-    age structure. `constants` overrides any of those in the attribute `constants`.
+    mortality. `jump_off_error` is the standard deviation of the starting total's error in per
+    cent: 0 for a register, and by default as the UN's past projections suggest for a place of this
+    size and age structure. `constants` overrides any of those in the attribute `constants`.
 
     With no sources the paths are the published figures. They hold only `population`, since a
     published population does not tell births, deaths and migration apart.

@@ -1,7 +1,7 @@
 """The error at the jump-off: in the population, and in the level of mortality.
 
-Where the counts are poor, so are the death rates. A file does not say how good its counts are, so the
-share of the old and the size of the population stand in for that.
+Where the counts are poor, so are the death rates. A file does not say how good its counts are, so
+the share of the old and the size of the population stand in for that.
 """
 
 from dataclasses import dataclass

@@ -25,7 +25,7 @@ def test_the_constants_in_use_are_the_recorded_ones():
 def test_the_constants_to_2000_are_estimated_again(validation):
     folders = sorted(folder for folder in (validation / "panel").iterdir() if folder.is_dir())
     launches = [past_launches(pk.read_vitals(folder), 2000) for folder in folders]
-    # From another starting point than the record's, since the data should decide, and not the search.
+    # Not from the record's starting point: the data should decide, and not the search.
     found = estimate_constants(launches, start=0.65)
     recorded = pk.recorded("panel/constants").set_index("name")["to 2000"]
     pd.testing.assert_series_equal(found, recorded, check_names=False, rtol=0.05, atol=2e-5)
@@ -57,7 +57,7 @@ def test_the_later_years_are_scored_again(validation):
     panel = script("panel")
     vitals = panel["read_population"](validation / "panel" / "BGR")
     constants = pk.recorded("panel/constants").set_index("name")
-    cases = panel["cases"](vitals, constants, "later years", panel["LAUNCHES"]["later years"][:3])
+    cases = panel["cases"](vitals, constants, "later years", panel["LAUNCHES"]["later years"])
     recorded = pk.recorded("panel/places").query("place == 'Bulgaria' and test == 'later years'")
     columns = ["cases", "held80", "held95"]
     np.testing.assert_allclose(

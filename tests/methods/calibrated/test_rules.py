@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 
 import popkit as pk
 from popkit.methods.calibrated import errors, outlook
@@ -106,7 +107,8 @@ def test_an_exceptional_year_in_the_middle_teaches_nothing():
     for name in ("death_rate", "fertility", "migration"):
         spoilt[name].loc[2010] *= 3
     centres = [pk.CalibratedModel(data, exceptional=[2010]).central() for data in (DENMARK, spoilt)]
-    assert centres[0].identical(centres[1])
+    # All that is left of the year is its part in the size of half a birth.
+    xr.testing.assert_allclose(*centres, rtol=1e-6, atol=1e-4)
 
 
 def test_steady_emigration_and_an_unreachable_level_point_to_assume(caplog):

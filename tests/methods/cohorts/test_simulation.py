@@ -107,15 +107,16 @@ ASSUMED = pd.DataFrame(
 
 @each_model
 def test_assumptions_run_straight_from_the_last_observation_and_then_stay(model):
-    path, own = point(model, model.assuming(ASSUMED)), point(model)
+    path = point(model, model.assuming(ASSUMED))
     last_tfr = DENMARK["fertility"].sel(year=2003).sum().item()
     expected = [last_tfr + (2.1 - last_tfr) * 2 / 5, 2.1, 2.1]
     np.testing.assert_allclose(path["tfr"].sel(year=[2005, 2008, 2023]), expected)
     moved = path["migration"].sum("sex").sel(year=[2008, 2010, 2013, 2023])
     np.testing.assert_allclose(moved, [-9000, -3800, 4000, 4000], atol=1)
     assert path["e0"].sel(year=2013, sex="male") == pytest.approx(80)
-    gains = [(p["e0"].sel(year=2023) - p["e0"].sel(year=2013)).to_numpy() for p in (path, own)]
-    np.testing.assert_allclose(*gains, rtol=0.1)
+    centres = (model.assuming(ASSUMED), model.central())
+    rates = [centre["death_rate"].sel(age=slice(40, 80)) for centre in centres]
+    np.testing.assert_allclose(*(r.sel(year=2023) / r.sel(year=2013) for r in rates))
 
 
 def test_assumptions_are_the_medians():

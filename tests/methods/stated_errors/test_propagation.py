@@ -75,7 +75,7 @@ def test_the_sex_correlation_leaves_other_random_numbers_alone():
 @pytest.mark.parametrize(
     ("mistake", "message"),
     [
-        ({"log_factors": 5000}, "rates per person, such as 0.003, but one is 5000"),
+        ({"log_factors": 5000}, "rates per person, such as 0.003, but .* one is 5000"),
         ({"sex_correlation": 1.1}, "sex_correlation must be a number from -1 to 1"),
         ({"mortality_error": pk.ScaledError(np.ones(5))}, "must cover 70 years"),
     ],
