@@ -9,6 +9,8 @@ execute:
   execute_notebooks: "off"
   stderr_output: show
 
+bibtex_bibfiles: [book/references.bib]
+
 parse:
   myst_enable_extensions: [dollarmath, smartquotes]
 
@@ -33,8 +35,8 @@ sphinx:
     html_css_files: [book.css]
     html_copy_source: false
     html_context: {default_mode: auto}
-    # Summaries are fetched, which a page opened from a file may not do.
-    html_show_search_summary: false
+    bibtex_reference_style: author_year_round
+    bibtex_default_style: plain
     html_theme_options:
       use_download_button: false
       use_fullscreen_button: false

@@ -122,12 +122,13 @@ from .methods.totals.recommendation import (
     growth_over_spans as growth_over_spans,
 )
 from .methods.totals.series import fitting_window as fitting_window
+from .publishing.classroom.keys import check as check
+from .publishing.exercises import exercise_times as exercise_times
 from .publishing.ledger import Ledger as Ledger
 from .publishing.replication import (
     replication_results as replication_results,
     verdict_totals as verdict_totals,
 )
-from .publishing.worksheets import check as check, exercise_times as exercise_times
 from .views.charts import (
     bar_chart as bar_chart,
     fan_chart as fan_chart,

@@ -105,7 +105,7 @@ def _build(args: Arguments) -> None:
     """Execute the pages and write the book as a site."""
     from popkit.publishing.site import build_site
 
-    print(build_site(args.out, solutions=not args.no_solutions))
+    print(build_site(args.out, solutions=not args.no_solutions, pdf=args.pdf))
 
 
 def _replicate(args: Arguments) -> int:
@@ -144,10 +144,10 @@ def _run(args: Arguments) -> None:
 
 def _lab(args: Arguments) -> int:
     """Write the pages as notebooks and open JupyterLab, which takes any further options."""
-    from popkit.publishing.lab import open_lab
-    from popkit.publishing.pages import executable_pages, portable_notebook
+    from popkit.publishing.lab import notebook_to_open, open_lab
+    from popkit.publishing.pages import executable_pages
 
-    notebooks = {page.name: portable_notebook(page) for page in executable_pages()}
+    notebooks = {page.name: notebook_to_open(page) for page in executable_pages()}
     _save_notebooks(notebooks, args.dir)
     _note(f"The notebooks are in {args.dir}.")
     return 0 if args.write_only else open_lab(args.dir, args.unknown)
@@ -162,11 +162,23 @@ def _fetch(args: Arguments) -> None:
 
 def _worksheets(args: Arguments) -> None:
     """Write the exercises as notebooks for a class."""
-    from popkit.publishing.worksheets import worksheets
+    from popkit.publishing.classroom.students import read_students
+    from popkit.publishing.classroom.worksheets import worksheets
 
-    notebooks = worksheets(solutions=args.solutions)
+    students = read_students(args.students) if args.students else []
+    notebooks = worksheets(solutions=args.solutions, students=students, seed=args.seed)
     _save_notebooks(notebooks, args.out)
-    print(*(args.out / f"{name}.ipynb" for name in notebooks), sep="\n")
+    written = (name.partition("/")[0] if students else f"{name}.ipynb" for name in notebooks)
+    print(*(args.out / name for name in dict.fromkeys(written)), sep="\n")
+
+
+def _mark(args: Arguments) -> None:
+    """Run a class's returned worksheets, with your own rights, and mark them."""
+    from popkit.publishing.classroom.marking import mark
+
+    page, summary = mark(args.dir, args.out, args.seed, args.time_limit)
+    _note(f"The exercises that went worst:\n{summary.head(5).reset_index().to_string(index=False)}")
+    print(args.out, page, sep="\n")
 
 
 def _read(args: Arguments) -> None:
@@ -273,6 +285,7 @@ def _parser() -> argparse.ArgumentParser:
     add = command(_build)
     add("--out", **folder, default=Path("_build", "html"), help="default: _build/html")
     add("--no-solutions", action="store_true", help="leave out the exercises' solutions")
+    add("--pdf", action="store_true", help="also write book.pdf, through Chromium")
 
     add = command(_replicate)
     add("chapters", nargs="*", metavar="CHAPTER", help="default: all")
@@ -297,6 +310,14 @@ def _parser() -> argparse.ArgumentParser:
     add = command(_worksheets)
     add("--solutions", action="store_true", help="write the instructor's copy")
     add("--out", **folder, default=Path("worksheets"), help="default: worksheets")
+    add("--students", type=Path, metavar="FILE", help="a version for each name in this file")
+    add("--seed", type=int, default=1, help="the class's, which fixes their numbers; default: 1")
+
+    add = command(_mark)
+    add("dir", **folder, help="the returned notebooks, in this folder or in folders inside it")
+    add("--out", type=Path, metavar="FILE", required=True, help="the table of marks, as CSV")
+    add("--seed", type=int, help="the class's; default: the one that most sheets give")
+    add("--time-limit", type=int, default=30, metavar="SECONDS", help="for a cell; default: 30")
 
     files = {"type": Path, "nargs": "+", "metavar": "FILE_OR_DIR"}
     year = {"type": int, "metavar": "YEAR"}

@@ -1,4 +1,4 @@
-"""What makes the book: its pages, their runner, the ledger, the site, the lab and worksheets.
+"""What makes the book: its pages, their runner, the ledger, the site, slides and worksheets.
 
 Start with `pages.py`, then `runner.py`.
 """

@@ -1,5 +1,6 @@
 """`popkit lab`: the pages as notebooks, opened in JupyterLab."""
 
+import ast
 import hashlib
 import json
 import os
@@ -9,10 +10,42 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import nbformat
-from nbformat import NotebookNode
+from nbformat import NotebookNode, v4
 
 from popkit.locations import cache_dir, staged, write_whole
-from popkit.publishing.runner import KERNEL_COMMAND
+from popkit.publishing import references
+from popkit.publishing.pages import Page, portable_notebook, prose_template, standing_alone, tags
+from popkit.publishing.runner import KERNEL_COMMAND, cached_run
+
+
+def notebook_to_open(page: Page) -> NotebookNode:
+    """A page for JupyterLab, whose text can be read before it is run.
+
+    Computed numbers are those of the last build. If there is none, they are left as dots.
+    """
+    notebook, run = portable_notebook(page), cached_run(page)
+    outputs = {cell.id: cell.get("outputs") for cell in run.cells} if run else {}
+    cited = references.cited_exhibits(page.text, page.number)
+    cells = []
+    for cell in notebook.cells:
+        if "prose" in tags(cell):
+            shown = outputs.get(cell.id)
+            text = standing_alone(shown[-1].data["text/markdown"]) if shown else _outline(cell)
+            cell.outputs = [v4.new_output("display_data", {"text/markdown": text})]
+        for (kind, label), name in cited.items():
+            if label == cell.metadata.get("name"):
+                title = f'<b id="{references.anchor(name)}">{name}</b>'
+                cells.append(v4.new_markdown_cell(title, id=f"{kind}-{label}"))
+        cells.append(cell)
+    if works := references.works_cited(page.text):
+        listed = "".join(f"\n- {work}" for work in works)
+        cells.append(v4.new_markdown_cell(f"## Works cited\n{listed}", id="works-cited"))
+    return NotebookNode(notebook, cells=cells)
+
+
+def _outline(prose: NotebookNode) -> str:
+    parts = prose_template(prose).values
+    return "".join(str(part.value) if isinstance(part, ast.Constant) else "…" for part in parts)
 
 
 def write_notebooks(notebooks: Mapping[str, NotebookNode], folder: Path) -> list[Path]:
@@ -24,8 +57,10 @@ def write_notebooks(notebooks: Mapping[str, NotebookNode], folder: Path) -> list
             if path.exists() and not _untouched(path):
                 kept.append(path)
                 continue
-            notebook.metadata["popkit"] = {"cells": _digest(notebook)}
-            nbformat.write(notebook, scratch / path.name)
+            notebook.metadata.setdefault("popkit", {})["cells"] = _digest(notebook)
+            target = scratch / f"{name}.ipynb"
+            target.parent.mkdir(exist_ok=True)
+            nbformat.write(notebook, target)
     return kept
 
 

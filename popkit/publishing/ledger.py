@@ -257,10 +257,11 @@ def _fault(entry: dict[str, str], computed: float | None) -> str | None:
 
 def _table_cell(printed: str, row: Row) -> str:
     verdict = row["recorded_verdict"] or row["verdict"]
-    shade = "" if verdict in PASSES else " pk-flagged"
+    # JupyterLab has none of our styles, so the cell carries its own shade and line break.
+    shade = "" if verdict in PASSES else ' pk-flagged" style="background-color: #e69f0040'
     tooltip = escape(f"{row['label']}: {verdict}. {row['weak']}".strip())
     ours = _like_print(row, printed) + (WEAK_MARK if row["weak"] else "")
-    return f'<td class="pk-number{shade}" title="{tooltip}">{printed}<small>{ours}</small></td>'
+    return f'<td class="pk-number{shade}" title="{tooltip}">{printed}<br><small>{ours}</small></td>'
 
 
 def _key_to_weak_marks(judged: list[tuple[str, Row]]) -> str:

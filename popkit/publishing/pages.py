@@ -2,10 +2,11 @@
 
 Three conventions keep the notebooks plain enough for any front end. A paragraph with
 ``{{ expression:format }}`` in it becomes a hidden cell that shows the paragraph with the value.
-Whatever follows ``#### Solution``, up to the next heading that is no lower, is tagged so.
-An equation that ends ``$$ (label)`` gets its number, which ``{eq}`label``` then gives in the text.
+Whatever follows ``#### Solution``, up to the next heading that is no lower, is tagged so. A line
+``name = value  # varies: choices`` is a number of an exercise, which differs between students.
 """
 
+import ast
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -16,26 +17,23 @@ import jupytext
 import yaml
 from nbformat import NotebookNode, v4
 
-from popkit.errors import InputError, require_choice
+from popkit.errors import require_choice
 from popkit.locations import book_root
+from popkit.publishing import references
 
 SOLUTION_HEADING = "#### Solution"
-EQUATION_LINK = re.compile(r'<a href="#equation-([\w-]+)">(\(\d+\))</a>')
-_NUMBERED_EQUATION = re.compile(r'<div id="equation-([\w-]+)"></div>\s+(\$\$.+?\$\$)', re.DOTALL)
 _SECTION = re.compile(r"#{2,4} ")
 _VALUE = re.compile(r"\{\{ (.+?) \}\}", re.DOTALL)
-_LABELLED_EQUATION = re.compile(
-    r"^\$\$((?:(?!\$\$).)+?)\s*\$\$ \(([\w-]+)\)$", re.DOTALL | re.MULTILINE
-)
-_EQUATION_REFERENCE = re.compile(r"\{eq\}`([^`]+)`")
+_VARIES = re.compile(r"^((\w+) = .+?)  # varies: (.+)$", re.MULTILINE)
 _PAGE_LINK = re.compile(r"\[([^\]]+)\]\([^):]+\.md(?:#[^)]*)?\)")
 
 
 @dataclass(frozen=True)
 class Page:
-    """A page with code in it."""
+    """A page with code in it. Its `number` is that of its chapter; the first page has none."""
 
     path: Path
+    number: int = 0
 
     @property
     def name(self) -> str:
@@ -44,6 +42,15 @@ class Page:
     @property
     def is_chapter(self) -> bool:
         return self.path.parent.name == "chapters"
+
+    @property
+    def is_lesson(self) -> bool:
+        return "\n## Exercises\n" in self.text
+
+    @property
+    def address(self) -> str:
+        """Where the page stands in the site, without its ending."""
+        return f"{self.path.parent.name}/{self.name}"
 
     @property
     def title(self) -> str:
@@ -59,12 +66,17 @@ def is_executable(text: str) -> bool:
     return text.startswith("---") and "kernelspec:" in text.split("---")[1]
 
 
+def contents(root: Path | None = None) -> list[str]:
+    """The address of every page, in the order of the table of contents."""
+    table = yaml.safe_load(((root or book_root()) / "_toc.yml").read_text(encoding="utf-8"))
+    entries = [entry["file"] for part in table["parts"] for entry in part["chapters"]]
+    return [table["root"], *entries]
+
+
 def executable_pages(root: Path | None = None) -> list[Page]:
-    """The executable pages, in the order of the table of contents."""
+    """The executable pages, in that order."""
     root = root or book_root()
-    contents = yaml.safe_load((root / "_toc.yml").read_text(encoding="utf-8"))
-    entries = [entry["file"] for part in contents["parts"] for entry in part["chapters"]]
-    pages = [Page(root / f"{entry}.md") for entry in [contents["root"], *entries]]
+    pages = [Page(root / f"{entry}.md", number) for number, entry in enumerate(contents(root))]
     return [page for page in pages if is_executable(page.text)]
 
 
@@ -77,17 +89,23 @@ def find_pages(names: list[str], among: list[Page]) -> list[Page]:
     return [by_name[name] for name in wanted] or among
 
 
-def to_notebook(text: str) -> NotebookNode:
+def to_notebook(text: str, chapter: int = 0) -> NotebookNode:
     """A page's Markdown as a notebook without outputs."""
+    text = references.with_cited_exhibits(references.with_numbered_equations(text), chapter)
     cells: list[NotebookNode] = []
     in_solution = False
-    for original in jupytext.reads(_with_numbered_equations(text), fmt="md:myst").cells:
+    for original in jupytext.reads(text, fmt="md:myst").cells:
         for cell in _split(original.source) if original.cell_type == "markdown" else [original]:
             if cell.cell_type == "markdown" and _SECTION.match(cell.source):
-                in_solution = cell.source.startswith(SOLUTION_HEADING)
+                in_solution = cell.source == SOLUTION_HEADING
+                if in_solution:
+                    cell.metadata["jp-MarkdownHeadingCollapsed"] = True
             if in_solution:
                 cell.metadata["tags"] = [*tags(cell), "solution"]
-            if {"hide-input", "remove-input", "remove-cell"} & set(tags(cell)):
+            if varying := _VARIES.findall(cell.source):
+                cell.source = _VARIES.sub(r"\1", cell.source)
+                cell.metadata["varies"] = {name: choices for _, name, choices in varying}
+            if varying or {"hide-input", "remove-input", "remove-cell"} & set(tags(cell)):
                 cell.metadata["jupyter"] = {"source_hidden": True}
             cell["id"] = f"cell-{len(cells)}"
             cells.append(cell)
@@ -97,8 +115,13 @@ def to_notebook(text: str) -> NotebookNode:
 
 
 def portable_notebook(page: Page) -> NotebookNode:
-    """A page as a notebook that stands alone: links to other pages become plain words."""
-    return to_notebook(_PAGE_LINK.sub(r"\1", page.text))
+    """A page as a notebook that stands alone."""
+    return to_notebook(standing_alone(page.text), page.number)
+
+
+def standing_alone(markdown: str) -> str:
+    """Links to other pages, and to the bibliography, become plain words."""
+    return references.with_plain_citations(_PAGE_LINK.sub(r"\1", markdown))
 
 
 def without_solutions(notebook: NotebookNode) -> NotebookNode:
@@ -107,37 +130,13 @@ def without_solutions(notebook: NotebookNode) -> NotebookNode:
     return NotebookNode(notebook, cells=cells)
 
 
-def numbered_equations(notebook: NotebookNode) -> dict[str, str]:
-    """The Markdown of each numbered equation in a notebook, by its label."""
-    return dict(_NUMBERED_EQUATION.findall("\n\n".join(cell.source for cell in notebook.cells)))
-
-
 def tags(cell: NotebookNode) -> list[str]:
     """A cell's tags."""
     return list(cell.metadata.get("tags", []))
 
 
-def _with_numbered_equations(text: str) -> str:
-    """MyST's labels and references as plain TeX and HTML, which JupyterLab also understands."""
-    labels = [label for _, label in _LABELLED_EQUATION.findall(text)]
-    for label in labels:
-        if labels.count(label) > 1:
-            raise InputError(f"Two equations have the label {label!r}.")
-
-    def equation(match: re.Match[str]) -> str:
-        tex, label = match.groups()
-        anchor = f'<div id="equation-{label}"></div>'
-        return f"{anchor}\n\n$$\n{tex.strip()} \\tag{{{labels.index(label) + 1}}}\n$$"
-
-    def reference(match: re.Match[str]) -> str:
-        require_choice("An equation's label", match[1], labels)
-        return f'<a href="#equation-{match[1]}">({labels.index(match[1]) + 1})</a>'
-
-    return _EQUATION_REFERENCE.sub(reference, _LABELLED_EQUATION.sub(equation, text))
-
-
 def _split(markdown: str) -> Iterator[NotebookNode]:
-    for section in re.split(r"\n\n(?=#+ )", markdown):
+    for section in re.split(rf"\n\n(?=#+ )|(?<={SOLUTION_HEADING})\n\n", markdown):
         paragraphs = [paragraph for paragraph in section.split("\n\n") if paragraph.strip()]
         for computed, run in groupby(paragraphs, lambda text: bool(_VALUE.search(text))):
             prose = "\n\n".join(run)
@@ -156,5 +155,13 @@ def _prose_cell(prose: str) -> NotebookNode:
         _field(piece) if i % 2 else piece.replace("{", "{{").replace("}", "}}")
         for i, piece in enumerate(pieces)
     )
-    source = f'pk.say(rf"""{template}\n""")  # noqa: E501, RUF100'
+    # JupyterLab shows the first line of a folded cell, so that is empty.
+    source = f'\npk.say(rf"""{template}\n""")  # noqa: E501, RUF100'
     return v4.new_code_cell(source, metadata={"tags": ["prose", "remove-input"]})
+
+
+def prose_template(cell: NotebookNode) -> ast.JoinedStr:
+    """The f-string in a cell of computed prose."""
+    return next(
+        node for node in ast.walk(ast.parse(cell.source)) if isinstance(node, ast.JoinedStr)
+    )

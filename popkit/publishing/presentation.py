@@ -1,6 +1,9 @@
-"""An executed notebook as a reader sees it: prose as prose, solutions folded."""
+"""An executed notebook as a reader sees it: prose as prose, figures numbered, solutions folded."""
 
-from collections.abc import Iterator
+import copy
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from html import escape
 from itertools import groupby
 
@@ -9,6 +12,7 @@ from mdit_py_plugins.dollarmath import dollarmath_plugin
 from nbformat import NotebookNode, v4
 
 from popkit.publishing.pages import SOLUTION_HEADING, tags
+from popkit.publishing.references import anchor
 from popkit.views.document import standalone_page
 
 # What opens the folded cells that have each tag.
@@ -19,11 +23,25 @@ _FOLDS = {
 }
 
 
-def reader_cells(notebook: NotebookNode) -> Iterator[NotebookNode]:
-    """The cells to show, in order."""
+_EXHIBIT = re.compile(
+    r'<(figure class="pk-(figure)"|\w+ class="pk-(table)")(>.*?(?:<figcaption|"pk-caption")>)', re.S
+)
+
+
+def reader_cells(
+    notebook: NotebookNode, chapter: int = 0, forms: Iterator[str] | None = None
+) -> Iterator[NotebookNode]:
+    """The cells to show, in order. In a numbered `chapter`, figures and tables get numbers.
+
+    The next of the `forms` goes before each solution.
+    """
     hidden = {"remove-cell", "papermill-error-cell-tag"}
-    shown = [cell for cell in notebook.cells if not hidden & set(tags(cell))]
-    for opening, cells in groupby(shown, _fold):
+    shown = [copy.deepcopy(cell) for cell in notebook.cells if not hidden & set(tags(cell))]
+    if chapter:
+        _number_exhibits([cell for cell in shown if "solution" not in tags(cell)], chapter)
+    for opening, cells in groupby(_joined(list(_with_givens_moved(shown))), _fold):
+        if forms and opening == _FOLDS["solution"] and (form := next(forms)):
+            yield v4.new_markdown_cell(form)
         if opening:
             yield v4.new_markdown_cell(opening)
         yield from map(as_shown, cells)
@@ -31,13 +49,17 @@ def reader_cells(notebook: NotebookNode) -> Iterator[NotebookNode]:
             yield v4.new_markdown_cell("</details>")
 
 
-def notebook_page(notebook: NotebookNode, title: str) -> str:
+def as_html(markdown: str) -> str:
+    """Markdown as HTML, with its mathematics left for MathJax."""
+    return str(MarkdownIt().enable("table").use(dollarmath_plugin, renderer=_tex).render(markdown))
+
+
+def notebook_page(notebook: NotebookNode, title: str, chapter: int = 0) -> str:
     """An executed notebook as one HTML file that works offline."""
-    markdown = MarkdownIt().enable("table").use(dollarmath_plugin, renderer=_tex)
     blocks = []
-    for cell in reader_cells(notebook):
+    for cell in reader_cells(notebook, chapter):
         if cell.cell_type == "markdown":
-            blocks.append(markdown.render(cell.source))
+            blocks.append(as_html(cell.source))
             continue
         code = f"<pre>{escape(cell.source)}</pre>"
         if "hide-input" in tags(cell):
@@ -49,10 +71,53 @@ def notebook_page(notebook: NotebookNode, title: str) -> str:
             if "text/html" in data:
                 blocks.append(data["text/html"])
             elif "text/markdown" in data:
-                blocks.append(markdown.render(data["text/markdown"]))
+                blocks.append(as_html(data["text/markdown"]))
             else:
                 blocks.append(f"<pre>{escape(data.get('text/plain', ''))}</pre>")
     return standalone_page(title, blocks, maths=True)
+
+
+def _number_exhibits(cells: Sequence[NotebookNode], chapter: int) -> None:
+    counts: Counter[str] = Counter()
+
+    def numbered(match: re.Match[str]) -> str:
+        counts[kind := match[2] or match[3]] += 1
+        name = f"{kind.title()} {chapter}.{counts[kind]}"
+        return f'<{match[1]} id="{anchor(name)}"{match[4]}<b>{name}.</b> '
+
+    for output in (output for cell in cells for output in cell.get("outputs", [])):
+        if "text/html" in output.get("data", {}):
+            output.data["text/html"] = _EXHIBIT.sub(numbered, output.data["text/html"])
+
+
+def _with_givens_moved(cells: Sequence[NotebookNode]) -> Iterator[NotebookNode]:
+    """An exercise states its numbers in words, so their names are shown with the solution's code."""
+    given = None
+    for cell in cells:
+        if "varies" in cell.metadata:
+            given = cell
+            continue
+        if given and cell.cell_type == "code" and tags(cell) == ["solution"]:
+            cell.source, given = f"{given.source}\n\n{cell.source}", None
+        yield cell
+
+
+def _joined(cells: Sequence[NotebookNode]) -> Iterator[NotebookNode]:
+    """Folded code that shows nothing joins the folded code beside it, so that one link opens all."""
+    kept: list[NotebookNode] = []
+    for cell in cells:
+        if kept and _is_folded_code(kept[-1]) and _is_folded_code(cell):
+            earlier = kept[-1]
+            if not (earlier.outputs and cell.outputs):
+                earlier.source += f"\n\n{cell.source}"
+                earlier.outputs += cell.outputs
+                continue
+        kept.append(cell)
+    yield from kept
+
+
+def _is_folded_code(cell: NotebookNode) -> bool:
+    return "hide-input" in tags(cell) and not _fold(cell)
 
 
 def _fold(cell: NotebookNode) -> str:

@@ -50,7 +50,7 @@ def rerun(
             target = scratch / folder
             target.mkdir(exist_ok=True)
             nbformat.write(notebook, target / f"{page.name}.ipynb")
-            html = notebook_page(notebook, f"{page.name} {folder}".strip())
+            html = notebook_page(notebook, f"{page.name} {folder}".strip(), page.number)
             (target / f"{page.name}.html").write_text(html, encoding="utf-8")
             for table in carried(notebook, "table"):
                 (target / f"{table['table']}.csv").write_bytes(table["csv"].encode())

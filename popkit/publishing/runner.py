@@ -64,25 +64,10 @@ def execute(
     notebook: NotebookNode, name: str, parameters: Mapping[str, Any] | None = None
 ) -> NotebookNode:
     """Run a notebook to its end. A failed ledger is not an error here: its rows tell of it."""
-    # papermill warns of parameters that it cannot parse; ours were checked already.
-    logging.getLogger("papermill").setLevel(logging.ERROR)
     with tempfile.TemporaryDirectory(prefix="popkit-") as scratch:
-        source, result = Path(scratch, "source.ipynb"), Path(scratch, "result.ipynb")
-        nbformat.write(notebook, source)
+        result = Path(scratch, "result.ipynb")
         try:
-            papermill.execute_notebook(
-                source,
-                result,
-                parameters=dict(parameters or {}),
-                kernel_name="python3",
-                kernel_manager_class=_OwnKernel,
-                progress_bar=False,
-                request_save_on_cell_execute=False,
-                autosave_cell_every=0,
-                start_timeout=180,
-                # A graceful exit now and then prints errors of its own, and saves nothing.
-                shutdown_kernel="immediate",
-            )
+            run_papermill(notebook, result, parameters=dict(parameters or {}))
         except papermill.PapermillExecutionError as error:
             if error.ename == "InputError":
                 raise InputError(error.evalue) from None
@@ -93,12 +78,37 @@ def execute(
     return executed
 
 
+def run_papermill(notebook: NotebookNode, result: Path, **options: Any) -> None:
+    """Run a notebook in a kernel of our own, and write it to `result`."""
+    # papermill warns of parameters that it cannot parse, and logs the errors that it then raises.
+    logging.getLogger("papermill").setLevel(logging.CRITICAL)
+    nbformat.write(notebook, source := result.with_name("source.ipynb"))
+    papermill.execute_notebook(
+        source,
+        result,
+        kernel_name="python3",
+        kernel_manager_class=_OwnKernel,
+        progress_bar=False,
+        request_save_on_cell_execute=False,
+        autosave_cell_every=0,
+        start_timeout=180,
+        # A graceful exit now and then prints errors of its own, and saves nothing.
+        shutdown_kernel="immediate",
+        **options,
+    )
+
+
+def cached_run(page: Page) -> NotebookNode | None:
+    """A page as it was last run at its defaults, if nothing that it uses has changed since."""
+    return _whole_notebook(_cache_file(page))
+
+
 def executed_page(page: Page, *, fresh: bool = False) -> NotebookNode:
     """A page run at its defaults: from the cache, unless `fresh` or anything it uses changed."""
     stored = _cache_file(page)
     if not fresh and (cached := _whole_notebook(stored)):
         return cached
-    notebook = execute(to_notebook(page.text), page.name)
+    notebook = execute(to_notebook(page.text, page.number), page.name)
     write_whole(stored, nbformat.writes(notebook))
     versions = sorted(stored.parent.glob(f"{page.name}-*"), key=lambda file: file.stat().st_mtime)
     for outdated in versions[:-_VERSIONS_KEPT]:
@@ -108,7 +118,7 @@ def executed_page(page: Page, *, fresh: bool = False) -> NotebookNode:
 
 def execute_book(pages: Sequence[Page]) -> None:
     """Bring every page's cached run up to date; those that read the chapters' results go last."""
-    stale = [page for page in pages if not _whole_notebook(_cache_file(page))]
+    stale = [page for page in pages if not cached_run(page)]
     # The longest first, so that no core idles at the end.
     stale.sort(key=lambda page: (_reads_chapters(page), not page.is_chapter, -len(page.text)))
     finished = {page: threading.Event() for page in stale if page.is_chapter}
@@ -187,7 +197,7 @@ def _cache_file(page: Page) -> Path:
 
 def _fingerprint(page: Page) -> str:
     """A hash of all that a page's outputs depend on."""
-    digest = hashlib.sha256()
+    digest = hashlib.sha256(str(page.number).encode())
     for file in _files_read_by(page):
         digest.update(file.read_bytes())
     fetched = sorted(file.name for file in cache_dir().glob("data/*/*"))

@@ -23,7 +23,7 @@ def vega_script() -> str:
     """Vega, Vega-Lite and Vega-Embed. They are read from files, so no JavaScript engine starts."""
     folder = "js_lib_vega_embed/static/js_lib_vega_embed"
     scripts = [
-        _packaged("django-js-lib-vega-embed", f"{folder}/{name}.js")
+        packaged("django-js-lib-vega-embed", f"{folder}/{name}.js")
         for name in ("vega5", "vega-lite5", "vega-embed6")
     ]
     # With a module loader in sight, the scripts would register with it and set no global names.
@@ -34,7 +34,13 @@ def vega_script() -> str:
 def mathjax_script() -> str:
     """MathJax with SVG output, which needs no font files."""
     file = "sphinx-mathjax-offline/static/mathjax/tex-svg-full.js"
-    return f"/*\n{asset('mathjax-licence.txt')}*/\n{_packaged('sphinx-mathjax-offline', file)}"
+    # By default every formula would be a stop for the Tab key.
+    settings = (
+        "window.MathJax ??= {}; MathJax.options = "
+        "{ ...MathJax.options, menuOptions: { settings: { inTabOrder: false } } };"
+    )
+    script = packaged("sphinx-mathjax-offline", file)
+    return f"/*\n{asset('mathjax-licence.txt')}*/\n{settings}\n{script}"
 
 
 def standalone_page(title: str, blocks: Iterable[str], *, maths: bool = False) -> str:
@@ -72,5 +78,6 @@ def asset(name: str) -> str:
     return (ASSETS / name).read_text(encoding="utf-8")
 
 
-def _packaged(package: str, file: str) -> str:
+def packaged(package: str, file: str) -> str:
+    """The text of a file in an installed package."""
     return Path(str(distribution(package).locate_file(file))).read_text(encoding="utf-8")

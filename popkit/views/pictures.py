@@ -48,7 +48,7 @@ def _side_by_side(charts: Sequence[Spec], caption: str) -> Spec:
     panels = [specification(chart, 300) for chart in charts]
     for panel in panels:
         config = panel.pop("config")
-        del panel["autosize"]
+        del panel["autosize"], panel["usermeta"]
     return {
         "concat": panels,
         "columns": 3,

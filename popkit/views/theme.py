@@ -58,7 +58,9 @@ def specification(chart: Any, width: int | str = "container") -> Spec:
     spec = _with_rows(chart) if isinstance(chart, dict) else _from_altair(chart)
     spec.setdefault("height", 290)
     fit = {"type": "fit-x", "contains": "padding"}
-    return spec | {"config": _CONFIG, "width": width, "autosize": fit}
+    # A canvas, which JupyterLab would choose, does not know the page's colour.
+    as_svg = {"embedOptions": {"renderer": "svg"}}
+    return spec | {"config": _CONFIG, "width": width, "autosize": fit, "usermeta": as_svg}
 
 
 def _with_rows(spec: Spec) -> Spec:

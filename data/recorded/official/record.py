@@ -29,6 +29,13 @@ from popkit.methods.past_errors.replay import PERCENTILES
 HERE = Path(__file__).parent
 CONSTANTS = PACKAGE / "methods" / "official" / "constants.csv"
 FOLDS, PATHS = 10, 1000
+BUNDLED = pk.data_folder() / "un-projection.csv"
+GROUPS = {
+    "All ages": (0, None),
+    "Under 20": (0, 19),
+    "20 to 64": (20, 64),
+    "65 and over": (65, None),
+}
 
 
 def populations(file: Path, keys: list[str]) -> dict[tuple, xr.Dataset]:
@@ -75,6 +82,30 @@ def un_bounds(file: Path, projections: dict[tuple, xr.Dataset]) -> pd.DataFrame:
     starts = [projections[key]["year"][0].item() for key in table.index]
     bounds = 100 * np.log(table.drop(columns="year").div(medium, axis=0))
     return bounds.assign(horizon=table["year"] - starts).reset_index()
+
+
+def bundled_fans(place: str) -> pd.DataFrame:
+    """The UN's projection of 2024 to 2050, and our 80% interval around it."""
+    projection = pk.read_projection(BUNDLED, place)
+    paths = pk.OfficialModel(projection).simulate(27, PATHS, seed=1, workers=1)
+
+    def measures(people: xr.Dataset) -> dict[str, xr.DataArray]:
+        counts = {
+            f"{name} (millions)": pk.headcount(people, *a) / 1e6 for name, a in GROUPS.items()
+        }
+        return counts | {"Old-age dependency ratio": pk.dependency_ratios(people)["old-age"]}
+
+    fans = {
+        name: pk.bands(drawn, 80).assign(point=measures(projection)[name].to_series())
+        for name, drawn in measures(paths).items()
+    }
+    return pd.concat(fans, names=["measure"]).reset_index().assign(place=place)
+
+
+def save_fans() -> None:
+    places = pd.read_csv(BUNDLED)["place"].unique()
+    fans = joblib.Parallel(-1)(joblib.delayed(bundled_fans)(place) for place in places)
+    save(pd.concat(fans), "fans", ["place", "measure", "year"], "%.4g")
 
 
 def save(table: pd.DataFrame, name: str, keys: list[str], style: str = "%.2f") -> None:
@@ -137,6 +168,7 @@ def main() -> None:
         "un-bounds",
         ["revision", "place", "horizon"],
     )
+    save_fans()
 
 
 if __name__ == "__main__":

@@ -226,6 +226,8 @@
   function setUp(figure) {
     const { specs, control } = JSON.parse(figure.querySelector("script").textContent);
     const caption = figure.querySelector("figcaption");
+    // A slide says how tall its charts may be.
+    for (const spec of figure.dataset.height ? specs : []) spec.height = +figure.dataset.height;
     const panels = specs.map((spec) => {
       const panel = element("div", { role: "img", ariaLabel: caption.textContent });
       panel.style.minHeight = `${spec.height + 40}px`;

@@ -1,0 +1,48 @@
+"""The names of a class, from a plain list or a gradebook's export."""
+
+import re
+import unicodedata
+from collections import Counter
+from pathlib import Path
+
+from popkit.errors import InputError
+from popkit.inputs.reader import read_cells
+
+_WHOLE = ("name", "student", "full name", "student name", "names", "students")
+_FIRST = ("first name", "firstname", "given name", "forename")
+_LAST = ("last name", "lastname", "surname", "family name")
+
+
+def read_students(path: Path) -> list[str]:
+    """A name on each line; or a table with a column `name`, or `first name` and `last name`."""
+    rows = read_cells(path)
+    headings = [plain_name(cell) for cell in rows[0]] if rows else []
+
+    def column(words: tuple[str, ...]) -> list[int]:
+        return [headings.index(word) for word in words if word in headings][:1]
+
+    columns = column(_FIRST) + column(_LAST)
+    if columns := columns if len(columns) == 2 else column(_WHOLE) or columns:
+        rows = [[row[i] for i in columns if i < len(row)] for row in rows[1:]]
+    elif any(re.search(r"@|^\d+$", cell) for row in rows for cell in row if len(row) > 1):
+        raise InputError(f"{path} has several columns. Head the one with the names 'name'.")
+    names = [" ".join(unicodedata.normalize("NFC", " ".join(row)).split()) for row in rows]
+    names = list(filter(None, names))
+    if not names:
+        raise InputError(f"{path} names no student.")
+    for key, count in Counter(map(plain_name, names)).items():
+        if count > 1 or not key:
+            name = next(name for name in names if plain_name(name) == key)
+            fault = "twice. Add something that tells the two apart" if key else "with no letters"
+            raise InputError(f"{path} has the name {name!r} {fault}.")
+    return names
+
+
+def plain_name(name: str) -> str:
+    """A name's words, as they survive capitals, punctuation and a file's name."""
+    return " ".join(re.findall(r"[^\W_]+", unicodedata.normalize("NFC", name).casefold()))
+
+
+def folder_name(name: str) -> str:
+    """A name without what a folder's name may not hold."""
+    return re.sub(r'[\\/:*?"<>|\x00-\x1f]', "_", name)[:80].strip(". ")
