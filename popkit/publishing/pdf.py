@@ -35,7 +35,7 @@ def find_chromium() -> str:
 
 
 def write_pdf(site: Path, chromium: str) -> None:
-    """Print the site into `book.pdf` inside it: once to learn the page numbers, and then for good."""
+    """Print the site into its `book.pdf`: once to learn the page numbers, and then for good."""
     import pypdf
     from playwright.sync_api import Error, sync_playwright
 

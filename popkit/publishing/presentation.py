@@ -91,7 +91,7 @@ def _number_exhibits(cells: Sequence[NotebookNode], chapter: int) -> None:
 
 
 def _with_givens_moved(cells: Sequence[NotebookNode]) -> Iterator[NotebookNode]:
-    """An exercise states its numbers in words, so their names are shown with the solution's code."""
+    """An exercise states its numbers in words, so their names are shown in the solution."""
     given = None
     for cell in cells:
         if "varies" in cell.metadata:
@@ -103,7 +103,7 @@ def _with_givens_moved(cells: Sequence[NotebookNode]) -> Iterator[NotebookNode]:
 
 
 def _joined(cells: Sequence[NotebookNode]) -> Iterator[NotebookNode]:
-    """Folded code that shows nothing joins the folded code beside it, so that one link opens all."""
+    """Folded code that shows nothing joins the folded code beside it, under one link."""
     kept: list[NotebookNode] = []
     for cell in cells:
         if kept and _is_folded_code(kept[-1]) and _is_folded_code(cell):

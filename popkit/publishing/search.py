@@ -28,7 +28,7 @@ def entries(address: str, page: nodes.document) -> list[Entry]:
 
 def search_index(by_page: Mapping[str, list[Entry]]) -> list[Entry]:
     """All entries. Each knows the `terms` for which the glossary points to it."""
-    index = [entry | {"terms": []} for listed in by_page.values() for entry in listed]
+    index: list[Entry] = [entry | {"terms": []} for listed in by_page.values() for entry in listed]
     by_url = {entry["url"]: entry for entry in index}
     for term in by_page.get(GLOSSARY, []):
         for entry in filter(None, [by_url.get(term.get("taught")), by_url[term["url"]]]):

@@ -1,4 +1,4 @@
-"""Makes `jupyter-book build` use popkit's runner and offline scripts, and adds slides and search."""
+"""Makes `jupyter-book build` use popkit's runner, offline scripts, slides and search."""
 
 import base64
 import json

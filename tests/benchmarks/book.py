@@ -1,6 +1,6 @@
 """The book's build, its pages and its live controls: `python tests/benchmarks/book.py`.
 
-The cold build is timed beside that of the first release, which is taken from git.
+The cold build is timed beside that of the last release, which is taken from git.
 """
 
 import io
@@ -18,7 +18,7 @@ from popkit.locations import book_root
 from popkit.publishing.pages import executable_pages, to_notebook
 from popkit.views import controls
 
-RELEASE = "c987a1d"
+RELEASE = "034ebc4"
 
 
 def build(label, project, folder):
@@ -67,7 +67,7 @@ def main():
         then, now = Path(scratch, "then"), Path(scratch, "now")
         released = build(f"Cold build of {RELEASE}", unpack_release(then / "project"), then)
         cold = build("Cold build", book_root(), now)
-        print(f"Ratio: {cold / released:.2f} (at most 1.5)")
+        print(f"Ratio: {cold / released:.2f} (at most 1.4)")
         build("Nothing changed", book_root(), now)
 
         print(f"\n{'Page':20} {'MB (2)':>7}  Each live control's slowest answer, in ms (200)")

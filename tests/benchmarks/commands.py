@@ -1,9 +1,10 @@
 """The commands as whole processes, each against a floor: `python tests/benchmarks/commands.py`.
 
-A command and its floor take turns, and the best of five runs of each counts. Needs Unix.
+A command and its floor take turns, and the best of three runs of each counts. Needs Unix.
 """
 
 import os
+import random
 import subprocess
 import sys
 import tempfile
@@ -12,11 +13,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 ROOT = Path(__file__).resolve().parents[2]
-RUNS = 5
+RUNS = 3
 FLOORS = {
     "import pandas": "import pandas",
     "the random numbers": "from tests.benchmarks.simulation import floor; floor()",
 }
+AROUND = "--around data/un-projection.csv --place Kenya"
 COMMANDS = {
     "--help": "import pandas",
     "read data/us-total.csv": "import pandas",
@@ -24,6 +26,10 @@ COMMANDS = {
     "evaluate data/printed-forecasts.csv data/world-bank-totals.csv --out OUT": "import pandas",
     "forecast data/denmark --out OUT": "the random numbers",
     "forecast data/denmark --method hyndman-booth --out OUT": "the random numbers",
+    f"forecast {AROUND} --years 17 --out OUT": "the random numbers",
+    f"forecast {AROUND} --out OUT": "the random numbers",
+    "ask SAVED --ages 6-15 --year 2030": "import pandas",
+    "evaluate ARCHIVE OBSERVED --out OUT": "import pandas",
     "backtest data/us-total.csv --out OUT": "import pandas",
     "backtest data/denmark --out OUT": "the random numbers",
 }
@@ -47,9 +53,30 @@ def cost(*arguments):
     return Cost(time.perf_counter() - began, usage.ru_utime + usage.ru_stime, gigabytes)
 
 
+def inputs(command, folder):
+    """The files that a command names in capitals: a saved forecast, or a simulated archive."""
+    if "SAVED" in command:
+        cost("-m", "popkit", "forecast", "data/denmark", "--out", str(folder))
+        return {"SAVED": folder}
+    if "ARCHIVE" not in command:
+        return {}
+    draw, places = random.Random(1), [f"Town {n}" for n in range(3000)]
+    observed = [f"{p},{y},{draw.randint(9000, 9900)}" for p in places for y in range(2000, 2017)]
+    forecasts = [
+        f"{place},{jump_off},{jump_off + ahead},{draw.randint(9000, 9900)}"
+        for place in places
+        for jump_off in (2000, 2003, 2006)
+        for ahead in range(10)
+    ]
+    (folder / "seen.csv").write_text("\n".join(["place,year,population", *observed]))
+    (folder / "said.csv").write_text("\n".join(["place,jump_off,year,population", *forecasts]))
+    return {"ARCHIVE": folder / "said.csv", "OBSERVED": folder / "seen.csv"}
+
+
 def compare(command, floor):
     with tempfile.TemporaryDirectory() as out:
-        arguments = [out if word == "OUT" else word for word in command.split()]
+        files = {"OUT": out} | inputs(command, Path(out))
+        arguments = [str(files.get(word, word)) for word in command.split()]
         pairs = [(cost("-m", "popkit", *arguments), cost("-c", FLOORS[floor])) for _ in range(RUNS)]
     own, least = (min(costs) for costs in zip(*pairs, strict=True))
     peak = max(run.gigabytes for run, _ in pairs)

@@ -22,7 +22,7 @@ COLUMNS = ["student", "worksheet", "exercise", "result", "detail"]
 
 
 class Script(NamedTuple):
-    """What is marked: the `student`'s own `work` in a sheet, the `keys` by exercise, and a `note`."""
+    """The `student`'s own `work` in a sheet, the `keys` by exercise, and a `note` on it."""
 
     sheet: Returned
     student: str
