@@ -1,3 +1,4 @@
+import json
 import os
 import subprocess
 import sys
@@ -46,8 +47,16 @@ def popkit():
 
 
 @pytest.fixture(scope="session")
-def site(popkit, tmp_path_factory):
-    """The built book."""
+def rows(popkit, tmp_path_factory):
+    """Every ledger's rows, from a run of the five chapters through papermill."""
+    file = tmp_path_factory.mktemp("ledger") / "rows.json"
+    popkit("replicate", "--json", file)
+    return json.loads(file.read_text())
+
+
+@pytest.fixture(scope="session")
+def site(popkit, rows, tmp_path_factory):
+    """The built book. It comes after `rows`, whose runs of the chapters it finds in the cache."""
     folder = tmp_path_factory.mktemp("site")
     popkit("build", "--out", folder)
     return folder
@@ -64,7 +73,7 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if "validation" in item.fixturenames:
             item.add_marker(pytest.mark.validation)
-        for costly in {"site", "rows", "blank"} & set(item.fixturenames):
+        for costly in {"rows", "marked"} & set(item.fixturenames):
             item.add_marker(pytest.mark.xdist_group(costly))
 
 

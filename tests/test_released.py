@@ -1,8 +1,8 @@
 """What worked with popkit 0.1.0 still works, and what it saved still opens.
 
-The files in `released/` were made by that version (commit c987a1d), by running this file as a
-script with it on the path. `config.yml` is its `_config.yml`. They must never be made again by a
-later version.
+The files in `released/` were made by the commit c987a1d, by running this file as a script with it
+on the path. `config.yml` is its `_config.yml`. `surface-034ebc4.jsonl` and `checks-034ebc4.txt`, the
+checks of its worksheets, are from that later release. None may be made again by a later version.
 """
 
 import ast
@@ -136,9 +136,10 @@ def record():
     shutil.rmtree(out)
 
 
-def released(part):
-    lines = map(json.loads, (FOLDER / "surface.jsonl").read_text("utf-8").splitlines())
-    return {name: value for kind, name, value in lines if kind == part}
+@pytest.fixture(params=["surface", "surface-034ebc4"])
+def released(request):
+    lines = (FOLDER / f"{request.param}.jsonl").read_text("utf-8").splitlines()
+    return lambda part: {name: v for kind, name, v in map(json.loads, lines) if kind == part}
 
 
 def assert_takes_the_same_calls(name, old, new):
@@ -160,20 +161,20 @@ def assert_takes_the_same_calls(name, old, new):
     assert len(needed[1]) <= len(needed[0]), f"{name} needs a new argument"
 
 
-def test_every_function_takes_the_same_calls():
+def test_every_function_takes_the_same_calls(released):
     assert issubclass(pk.InputError, ValueError)
     for name, old in released("functions").items():
         assert name in pk.__all__
         assert_takes_the_same_calls(name, old, arguments(getattr(pk, name)))
 
 
-def test_constants_keep_their_values():
+def test_constants_keep_their_values(released):
     for name, old in released("constants").items():
         now = getattr(pk, name)
         assert list(now[: len(old)]) == old if isinstance(old, list) else now == pytest.approx(old)
 
 
-def test_objects_keep_their_methods_and_attributes():
+def test_objects_keep_their_methods_and_attributes(released):
     now = examples()
     for name, old in released("classes").items():
         new = members(now[name])
@@ -185,20 +186,22 @@ def test_objects_keep_their_methods_and_attributes():
                 assert_takes_the_same_calls(f"{name}.{member}", signature, new[member])
 
 
-def test_commands_keep_their_flags():
+def test_commands_keep_their_flags(released):
     now = flags()
     for command, old in released("commands").items():
+        # With --around, a forecast needs no files.
+        old |= {"files": ["*", "[]", False]} if command == "forecast" else {}
         assert {flag: now[command].get(flag) for flag in old} == old
         assert not [flag for flag, (*_, need) in now[command].items() if need and flag not in old]
 
 
-def test_pages_keep_their_parameters():
+def test_pages_keep_their_parameters(released):
     now = pages()
     for page, old in released("parameters").items():
-        assert set(old) <= set(parameters(now[page])), page
+        assert old.items() <= parameters(now[page]).items(), page
 
 
-def test_pages_keep_the_names_of_their_tables():
+def test_pages_keep_the_names_of_their_tables(released):
     now = pages()
     for page, old in released("tables").items():
         assert set(old) <= set(table_names(now[page])), page
@@ -221,6 +224,17 @@ def test_the_released_configuration_builds_a_book(tmp_path):
     site = tmp_path / "_build/html"
     assert "vega.js" in (site / "book/first.html").read_text("utf-8")
     assert "vegaEmbed" in (site / "_static/vega.js").read_text("utf-8")
+
+
+def test_released_worksheets_still_check_their_answers(capsys):
+    checks = (FOLDER / "checks-034ebc4.txt").read_text("utf-8").splitlines()
+    for answer in (0.1, 0.05, None):  # the first is the primer's error of an average
+        exec(checks[0], {"pk": pk, "answer": answer})
+    right, wrong, blank = capsys.readouterr().out.splitlines()
+    assert (right, wrong[:19], blank) == ("Right.", "Wrong. Use equation", "Not answered yet.")
+    for check in checks:
+        exec(check, {"pk": pk, "answer": -1})
+    assert capsys.readouterr().out.count("Wrong. ") == len(checks) == 14
 
 
 def test_a_saved_forecast_opens_whole():

@@ -44,7 +44,7 @@ def write_pdf(site: Path, chromium: str) -> None:
     try:
         with sync_playwright() as playwright:
             tab = playwright.chromium.launch(executable_path=chromium).new_page()
-            tab.set_default_timeout(600_000)
+            tab.set_default_timeout(240_000)
             tab.emulate_media(media="print", color_scheme="light")
             tab.goto(source.as_uri())
             tab.wait_for_function(_READY, polling=500)

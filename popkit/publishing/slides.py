@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from html import escape
 from itertools import pairwise
 
+import numpy as np
 from nbformat import NotebookNode
 
 from popkit.publishing.pages import Page, standing_alone, tags
@@ -16,6 +17,7 @@ from popkit.publishing.presentation import as_html, reader_cells
 from popkit.views.document import packaged
 
 _LAST_SECTIONS = ("## Exercises", "## Further reading")
+_TAKEAWAYS = ("Takeaways", "What to take")
 _TRY_THIS = "> **Try this.** "
 _BULLETS_TO_A_SLIDE = 3
 _SENTENCE_END = re.compile(r"(?<=[.?])\s+(?=[A-Z])")
@@ -75,9 +77,8 @@ def _slides(blocks: list[str]) -> list[str]:
     for before, (block, after) in zip(["", *blocks], pairwise([*blocks, ""]), strict=False):
         if heading := re.match(r"(#{2,3}) (.+)", block):
             title = heading[2]
-            if heading[1] == "##" and not title.startswith("Takeaways"):
-                asked = [text for text in _sentences(after) if text.endswith("?")][:1]
-                slides.append(_slide("opening", "", as_html("\n\n".join([block, *asked]))))
+            if heading[1] == "##" and not title.startswith(_TAKEAWAYS):
+                slides.append(_slide("opening", "", as_html(f"{block}\n\n{_question(after)}")))
         elif block.startswith("$$"):
             slides.append(_slide("equation", title, _explained(before, block, after)))
         elif block.startswith(("<figure", '<div class="pk-table"')):
@@ -88,23 +89,33 @@ def _slides(blocks: list[str]) -> list[str]:
             question, _, rest = text.partition("?")
             slides.insert(last_control, _slide("question", "Try this", as_html(f"{question}?")))
             slides.append(_slide("notes", "What to notice", as_html(rest.strip())))
-        elif block.startswith("- ") and title.startswith("Takeaways"):
+        elif block.startswith("- ") and title.startswith(_TAKEAWAYS):
             bullets = re.split(r"\n(?=- )", block)
-            for first in range(0, len(bullets), _BULLETS_TO_A_SLIDE):
-                some = "\n".join(bullets[first : first + _BULLETS_TO_A_SLIDE])
-                slides.append(_slide("takeaways", title, as_html(some)))
+            count = -(-len(bullets) // _BULLETS_TO_A_SLIDE)
+            for some in np.array_split(bullets, count):
+                slides.append(_slide("takeaways", title, as_html("\n".join(some))))
     return slides
+
+
+def _question(paragraph: str) -> str:
+    """The paragraph's first question, after the sentence that a short one depends on."""
+    sentences = _sentences(paragraph)
+    for position, sentence in enumerate(sentences):
+        if sentence.endswith("?"):
+            return " ".join(sentences[max(position - (len(sentence) < 55), 0) : position + 1])
+    return ""
 
 
 def _explained(before: str, equation: str, after: str) -> str:
     """An equation between the words that lead to it and those that name its symbols."""
-    lead, explanation = _sentences(before), _sentences(after)
+    lead, (first, *others) = _sentences(before), _sentences(after)
     start = -2 if len(lead[-1]) < 90 or lead[-1].startswith(("It ", "They ", "Its ")) else -1
-    names_symbols = after[0].islower() or any("$" in text for text in explanation[:1])
-    symbols = [explanation[0], *(text for text in explanation[1:3] if "$" in text)]
-    return as_html(
-        "\n\n".join([" ".join(lead[start:]), equation, " ".join(symbols * names_symbols)])
-    )
+    symbols = [first, *(text for text in others[:2] if "$" in text)]
+    # A sentence without its full stop leads to the next equation.
+    symbols = [text for text in symbols if text.endswith((".", ".)"))]
+    if not (after[0].islower() or "$" in first):
+        symbols = []
+    return as_html("\n\n".join([" ".join(lead[start:]), equation, " ".join(symbols)]))
 
 
 def _sentences(paragraph: str) -> list[str]:

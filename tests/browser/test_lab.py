@@ -1,6 +1,7 @@
 """Moves the live controls of one page, or of all if `POPKIT_LAB_PAGES` is `all`."""
 
 import os
+import re
 import socket
 import subprocess
 import sys
@@ -14,9 +15,10 @@ from popkit.publishing.pages import executable_pages
 
 WITH_CONTROLS = [page.name for page in executable_pages() if "pk.explore(" in page.text]
 PAGES = WITH_CONTROLS if os.environ.get("POPKIT_LAB_PAGES") == "all" else ["cohen-1986"]
-PATIENCE = 180_000
+PATIENCE = 90_000
+pytestmark = pytest.mark.slow
 NOTEBOOK = "window.jupyterapp?.shell.currentWidget"
-PICTURES = "panel => [...panel.querySelectorAll('canvas')].map(c => c.toDataURL()).join()"
+PICTURES = "panel => [...panel.querySelectorAll('svg path')].map(p => p.getAttribute('d')).join()"
 # Without this, JupyterLab draws only the cells that are in view.
 EVERY_CELL = '{"windowingMode": "none"}'
 
@@ -99,6 +101,34 @@ def test_every_control_recomputes_in_jupyterlab(lab, page, run_page, name):
     assert page.locator(".jp-OutputArea [data-mime-type$='stderr']").all_inner_texts() == []
     assert page.locator("mjx-merror").count() == 0
     for panel, control in zip(panels.all(), controls, strict=True):
-        panel.locator(".vega-embed canvas").first.wait_for()
+        panel.locator(".vega-embed svg.marks").first.wait_for()
         move_every_input(page, panel, control)
+    page.goto("about:blank")
+
+
+def brightness(locator, style):
+    colour = locator.evaluate(f"node => getComputedStyle(node).{style}")
+    return sum(map(float, re.findall(r"[\d.]+", colour)[:3])) / 3
+
+
+def test_text_tables_and_charts_as_jupyterlab_shows_them(lab, page):
+    page.set_default_timeout(PATIENCE)
+    page.goto(lab.format("cohen-1986"))
+    page.wait_for_function(f"{NOTEBOOK}?.sessionContext?.session?.kernel?.status === 'idle'")
+    expect(page.get_by_text("This is the straight line through")).to_be_visible()
+    expect(page.get_by_text("Exercise 1: Interpret a narrow").last).to_be_visible()
+    expect(page.get_by_text("His 95% holds only if").last).to_be_hidden()
+    assert "pk.say" not in page.locator(".jp-Notebook").inner_text()
+
+    page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
+    assert page.locator("td.pk-number:has(small)").first.inner_text() == "8562\n8562.0"
+    label = page.locator(".vega-embed .role-axis-label text").first
+    for theme, is_light in {"Light": True, "Dark": False}.items():
+        change = {"theme": f"JupyterLab {theme}"}
+        page.evaluate("to => jupyterapp.commands.execute('apputils:change-theme', to)", change)
+        page.wait_for_selector(f"body[data-jp-theme-light='{str(is_light).lower()}']")
+        paper = brightness(page.locator(".jp-Notebook"), "backgroundColor")
+        assert abs(brightness(label, "fill") - paper) > 150
+        shade = page.locator("td.pk-flagged").first
+        assert "230, 159, 0" in shade.evaluate("td => getComputedStyle(td).backgroundColor")
     page.goto("about:blank")

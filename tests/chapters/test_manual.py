@@ -19,6 +19,7 @@ def cap_address_space():
     resource.setrlimit(resource.RLIMIT_AS, (6_000_000 * 1024,) * 2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "page",
     [
@@ -26,7 +27,7 @@ def cap_address_space():
         "book/instructors",
         "book/own-data",
         # Its build can then reuse the pages that other tests have executed.
-        pytest.param("book/commands", marks=pytest.mark.xdist_group("site")),
+        pytest.param("book/commands", marks=pytest.mark.xdist_group("rows")),
     ],
 )
 def test_the_examples_run(popkit, tmp_path, page):

@@ -5,15 +5,17 @@ from functools import cache
 
 import pandas as pd
 import pytest
+from bs4 import BeautifulSoup
 
 import popkit as pk
 from popkit.publishing.exercises import KINDS, exercises
 from popkit.publishing.pages import SOLUTION_HEADING, executable_pages, tags, to_notebook
+from popkit.publishing.references import anchor, cited_exhibits
 from popkit.publishing.runner import executed_page
 
 PAGES = {page.name: page for page in executable_pages()}
 CHAPTERS = [name for name, page in PAGES.items() if page.is_chapter]
-LESSONS = ["welcome", "primer", *CHAPTERS, "scoreboard"]
+LESSONS = ["welcome", "primer", *CHAPTERS, "scoreboard", "official"]
 SECOND_PART = "## The paper, number by number"
 HIDDEN = {"hide-input", "remove-input", "remove-cell"}
 
@@ -108,6 +110,7 @@ def test_a_numeric_slider_has_nine_positions(run_page, name):
 def test_each_control_is_followed_by_something_to_try(name):
     for after in PAGES[name].text.split("pk.explore(")[1:]:
         assert "> **Try this.**" in re.split(r"\n#{2,4} ", after)[0], after[:200]
+        assert name == "welcome" or "?" in after.split("**Try this.**")[1].split("\n\n")[0]
 
 
 @pytest.mark.parametrize("name", CHAPTERS)
@@ -123,20 +126,38 @@ def test_a_chapter_is_a_lesson_and_then_the_paper_number_by_number(name):
     assert any("pk.explore(" in cell.source for cell in lesson)
 
 
-@pytest.mark.parametrize("name", CHAPTERS)
+@pytest.mark.parametrize("name", [*CHAPTERS, "scoreboard", "official"])
 def test_a_chapter_has_the_four_kinds_of_exercise(name):
     assert {task.kind for task in exercises(to_notebook(PAGES[name].text))} == set(KINDS)
 
 
 @pytest.mark.parametrize("name", LESSONS)
-def test_an_exercise_has_a_time_a_hint_and_a_solution_that_names_the_usual_mistake(name):
+def test_an_exercise_has_a_time_a_hint_and_a_solution(name):
     for number, task in enumerate(exercises(to_notebook(PAGES[name].text)), 1):
         heading = task.question[0].source.partition("\n")[0]
         assert re.fullmatch(rf"### Exercise {number}: .+ \(\d+ minutes\)", heading)
         assert task.kind in KINDS, heading
         assert any("Hint: " in cell.source for cell in task.question), heading
         assert task.solution[0].source.startswith(SOLUTION_HEADING), heading
-        assert any("The usual mistake" in cell.source for cell in task.solution), heading
+        named = any("The usual mistake" in cell.source for cell in task.solution)
+        assert named or task.kind == "Explore", heading
+        assert task.is_numerical or task.kind in ("Interpret", "Explore"), heading
+
+
+@pytest.mark.parametrize("name", LESSONS[1:])
+def test_a_lesson_cites_its_figures_by_their_numbers_and_has_further_reading(site, name):
+    page = PAGES[name]
+    built = BeautifulSoup((site / f"{page.address}.html").read_text("utf-8"), "html.parser")
+    cited = cited_exhibits(page.text, page.number)
+    outputs = {c.metadata.get("name"): str(c.get("outputs")) for c in executed_page(page).cells}
+    assert len(cited) >= 5
+    for (_, label), number in cited.items():
+        caption = built.find(id=anchor(number)).select_one("figcaption, .pk-caption").text
+        assert caption.startswith(f"{number}. ")
+        assert " ".join(re.findall(r"\w+", caption)[3:6]) in " ".join(
+            re.findall(r"\w+", outputs[label])
+        )
+    assert len(built.select("#further-reading a[href*='sources.html']")) >= 3
 
 
 @pytest.mark.parametrize("name", LESSONS)
@@ -191,3 +212,19 @@ def test_a_place_name_stays_text(popkit, tmp_path):
     page = (tmp_path / "out/cohen-1986.html").read_text("utf-8")
     assert "<img src=x>" not in page
     assert any("&lt;img src=x&gt; *Å* $1$" in text for text in re.findall("(?s)<p>.*?</p>", page))
+
+
+def test_the_last_lesson_runs_on_another_projection(popkit, validation, tmp_path):
+    given = ["-p", "data", validation / "projections/wpp2019", "-p", "place", "Norway"]
+    popkit("run", "official", *given, "--out", tmp_path)
+    assert "Norway: the published projection" in (tmp_path / "official.html").read_text("utf-8")
+
+
+@pytest.mark.slow
+def test_the_wildest_errors_give_a_sound_page(popkit, tmp_path):
+    wild = ["-p", "scale", 0.5, "-p", "kappa", 1, "-p", "horizon", 95, "-p", "paths", 100]
+    popkit("run", "alho-spencer-1997", *wild, "--out", tmp_path)
+    text = BeautifulSoup((tmp_path / "alho-spencer-1997.html").read_text("utf-8"), "html.parser")
+    shown = " ".join(part.text for part in text.select("p, td, figcaption"))
+    assert not re.search(r"\b(inf|nan)\b", shown)
+    assert "cut at 20" in shown

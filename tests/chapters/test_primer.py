@@ -1,5 +1,8 @@
 """What the primer and the welcome page tell their reader to notice."""
 
+import re
+from itertools import product
+
 import pytest
 
 
@@ -35,3 +38,11 @@ def test_the_welcome_pages_methods_disagree_and_can_miss(run_page):
     assert max(widths) > 2 * min(widths)
     japan = forecast(country="Japan")[0].loc[2022]
     assert japan["observed"] < japan["lower"]
+
+
+def test_the_welcome_page_shows_enough_digits_to_bear_out_its_verdict(run_page):
+    forecast = run_page("welcome").control("forecast_from")
+    for launch, method in product(*(forecast.inputs[n].values for n in ("launch", "method"))):
+        sentence = forecast(country="Sweden", launch=launch, method=method)[1]
+        seen, low, high = map(float, re.findall(r"\d+\.\d+", sentence))
+        assert seen not in (low, high) and (low < seen < high) == ("inside" in sentence)

@@ -1,24 +1,16 @@
 """What holds for every paper's ledger. Each paper's own findings are tested in its own file."""
 
 import csv
-import json
 import re
 
 import pytest
 
 from popkit.locations import data_folder
-from popkit.publishing.ledger import KINDS, VERDICTS, Ledger
+from popkit.publishing.ledger import KINDS, PASSES, VERDICTS, Ledger
 from popkit.publishing.replication import chapters
 
 PAPERS = [page.name for page in chapters()]
 KEYS = ["paper", "id", "source", "printed", "computed", "tolerance", "verdict", "note", "kind"]
-
-
-@pytest.fixture(scope="module")
-def rows(popkit, tmp_path_factory):
-    file = tmp_path_factory.mktemp("ledger") / "rows.json"
-    popkit("replicate", "--json", file)
-    return json.loads(file.read_text())
 
 
 def published(paper):
@@ -55,10 +47,16 @@ def test_a_paper_has_its_verdict_and_its_rows_in_words(paper):
 @pytest.mark.parametrize("paper", PAPERS)
 def test_each_row_fails_if_its_value_moves_or_is_missing(rows, paper):
     computed = [row for row in rows if row["paper"] == paper and row["computed"] is not None]
+    references = {entry["id"]: entry["reference"] for entry in published(paper)}
     moved, missing = Ledger(paper), Ledger(paper)
     for row in computed:
+        # Just beyond what the row allows: a tolerance, or the last digit of a pinned value.
+        reference = references[row["id"]]
+        target = row["printed"] if row["verdict"] in PASSES else float(reference)
+        last_digit = 10.0 ** -len(reference.partition(".")[2])
+        allowed = last_digit if row["verdict"] == "differs" else row["tolerance"]
         group, _, key = row["id"].partition("/")
-        moved.record(group, {key: row["computed"] + 3 * row["tolerance"] + 3})
+        moved.record(group, {key: target + 1.01 * allowed + 1e-12})
     for ledger in (moved, missing):
         failed = {row["id"] for row in ledger.rows() if row["verdict"] == "failed"}
         assert failed >= {row["id"] for row in computed}

@@ -1,5 +1,7 @@
 """What the closing chapter's prose and each "Try this" claim."""
 
+import re
+
 import pytest
 
 
@@ -74,10 +76,11 @@ def test_the_recorded_fans(page):
     fans = page.control("both_fans")
     total, _ = fans()
     assert total.loc[2014, "observed"] > total.loc[2014].filter(like="upper").max()
-    assert (
-        "our interval held, and Hyndman and Booth's missed"
-        in fans(measure="Life expectancy, women")[1]
-    )
+    frame, sentence = fans(measure="Life expectancy, women")
+    years, ours, theirs = map(int, re.findall(r"\d+", sentence))
+    assert years == frame.loc[1995:].dropna().shape[0] == 20 and ours > theirs
+    exact = page["as_percent_of_launch"]("Norway", 1994, "e0 female").loc[1995:]
+    assert ours == exact["observed"].between(exact["lower"], exact["upper"]).sum()
     frame, _ = fans(place="East Germany", launch=1989, measure="Total fertility")
     assert frame.loc[1994, "observed"] < 0.7 * frame.loc[1994].filter(like="lower").min()
 

@@ -25,6 +25,15 @@ def test_the_copy_is_what_runs():
         assert float(plant.python_in(copy, "-c", code).stdout) == 0
 
 
+@pytest.mark.slow
+def test_a_planted_fault_is_caught_as_recorded(validation):
+    fault = next(fault for fault in FAULTS if fault["list"] == "cohen-1986")
+    recorded = pk.recorded("faults/faults").set_index("fault").loc[fault["name"]]
+    found = plant.try_fault(fault)
+    assert found["failed rows"] == recorded["failed rows"] > 0
+    assert found["test"] == recorded["test"]
+
+
 def test_the_recorded_table_has_every_listed_fault_and_each_was_caught():
     """If this fails, run `python tests/faults/plant.py`."""
     table = pk.recorded("faults/faults")

@@ -1,6 +1,7 @@
 import nbformat
 
-from popkit.publishing.lab import write_notebooks
+from popkit.publishing.lab import notebook_to_open, write_notebooks
+from popkit.publishing.pages import executable_pages, tags
 
 
 def notebook(source):
@@ -17,3 +18,15 @@ def test_untouched_notebooks_are_renewed_and_edited_ones_kept(tmp_path):
     assert kept == [edited, broken]
     assert "mine" in edited.read_text() and broken.read_text() == "half a file"
     assert '"new"' in (tmp_path / "plain.ipynb").read_text()
+
+
+def first_prose():
+    notebook = notebook_to_open(executable_pages()[1])
+    nbformat.validate(notebook)
+    return next(c for c in notebook.cells if "prose" in tags(c)).outputs[0].data["text/markdown"]
+
+
+def test_a_notebook_can_be_read_before_it_is_run(site, tmp_path, monkeypatch):
+    assert first_prose().startswith("In 1989 it was 1.62 children")
+    monkeypatch.setenv("POPKIT_CACHE", str(tmp_path))
+    assert first_prose().startswith("In 1989 it was … children")

@@ -1,7 +1,7 @@
 import pytest
 
 from popkit import InputError
-from popkit.publishing.pages import to_notebook
+from popkit.publishing.pages import standing_alone, to_notebook
 from popkit.publishing.presentation import notebook_page
 
 EQUATIONS = """# Title
@@ -41,3 +41,23 @@ def test_the_parameters_are_folded_once():
     body = notebook_page(to_notebook(text), "Title").partition("<body>")[2].partition("<!--")[0]
     assert body.count("<details") == 1
     assert body.index("Settings of this page") < body.index("n = 1") < body.index("</details>")
+
+
+def test_an_equation_is_whole_and_keeps_its_broken_form_for_a_phone():
+    broken = "\\begin{split}\na ={}& b \\\\\n&+ c\n\\end{split}"
+    text = to_notebook(f"# Title\n\n$$\n{broken}\n$$ (sum)\n").cells[0].source
+    assert "$$\na ={} b + c \\tag{1}\n$$" in text
+    assert r'data-narrow="\begin{aligned} a ={}&amp; b \\ &amp;+ c \end{aligned} \tag{1}"' in text
+
+
+def test_citations_become_words():
+    cited = "{cite:t}`lee1992` and {cite:t}`debeer1992` {cite:p}`alkema2011,nrc2000`"
+    assert standing_alone(cited) == (
+        "Lee and Carter (1992) and De Beer (1992) "
+        "(Alkema et al., 2011; National Research Council, 2000)"
+    )
+
+
+def test_folded_code_does_not_stack_up():
+    cell = "```{code-cell} ipython3\n:tags: [hide-input]\n\nn = 1\n```\n\n"
+    assert notebook_page(to_notebook("# Title\n\n" + 3 * cell), "Title").count(">Code<") == 1

@@ -7,12 +7,16 @@ import subprocess
 import sys
 import zipfile
 
+import pypdf
+import pytest
+
 from popkit.locations import book_root
 from popkit.publishing.pages import executable_pages, tags
 from popkit.publishing.presentation import as_shown
 from popkit.publishing.runner import executed_page
 
 SOURCES = ["popkit", "book", "chapters", "data", "_config.yml", "_toc.yml"]
+pytestmark = pytest.mark.slow
 
 
 def test_after_editing_one_chapter_jupyter_book_executes_no_other(site, tmp_path):
@@ -73,8 +77,14 @@ def test_no_solution_is_left_in_any_file_of_a_book_without_them(site, popkit, tm
     (out / "_sources/chapters").mkdir(parents=True, exist_ok=True)
     shutil.copy(book_root() / "chapters/cohen-1986.md", out / "_sources/chapters")
     (out / "chapters/homework.html").write_text("Mine")
+    (out / "book.pdf").write_text("An earlier PDF, with solutions")
     assert "Executed" not in popkit("build", "--no-solutions", "--out", out).stderr
     assert (out / "chapters/homework.html").read_text() == "Mine"
+    assert not (out / "book.pdf").exists()
+    keys = [
+        (folder / "book/primer.html").read_text("utf-8").count("data-key") for folder in (site, out)
+    ]
+    assert keys == [3, 0]
 
     cells = [cell for page in executable_pages() for cell in executed_page(page).cells]
     solved = [text for cell in cells if "solution" in tags(cell) for text in texts_of(cell)]
@@ -111,3 +121,23 @@ def indexed_terms(folder):
         for number in pages if isinstance(pages, list) else [pages]:
             terms[index["docnames"][number]].add(term)
     return terms
+
+
+def test_the_pdf_has_contents_with_true_page_numbers_and_no_solutions(site, popkit, tmp_path):
+    if not shutil.which("chromium"):
+        pytest.skip("Chromium is not on PATH, so no PDF is made")
+    popkit("build", "--pdf", "--no-solutions", "--out", tmp_path)
+    pages = [words(page.extract_text()) for page in pypdf.PdfReader(tmp_path / "book.pdf").pages]
+    for title in ("Rates and exposure", "Why the ratios go wrong", "Bibliography"):
+        number = int(re.search(rf"{title} (\d+)", " ".join(pages[1:4]))[1])
+        assert title in pages[number - 1] and str(number) in pages[number - 1].split()
+    whole = " ".join(pages)
+    assert "With the changed rates life expectancy is 85" in whole
+    assert "Exercise 1" in whole and "The usual mistake" not in whole
+    assert not (tmp_path / "print.html").exists()
+
+
+def test_without_chromium_the_pdf_gets_a_plain_message(popkit, tmp_path):
+    bare = os.environ | {"PATH": str(tmp_path)}
+    said = popkit("build", "--pdf", "--out", tmp_path / "site", env=bare, expect=2).stderr
+    assert "needs Chromium" in said and not (tmp_path / "site").exists()

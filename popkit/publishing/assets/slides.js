@@ -5,10 +5,11 @@
   // Charts take the height that the slide has for them, which figures.js reads.
   for (const figure of document.querySelectorAll("figure")) {
     const { specs, control } = JSON.parse(figure.querySelector("script").textContent);
-    const rows = specs.length > 3 ? 2 : 1;
-    figure.dataset.height = (control ? 225 : 285) / rows - 45 * (rows - 1);
+    const manyInputs = control?.inputs.length > 4;
+    const rows = specs.length > 3 && !manyInputs ? 2 : 1;
+    figure.dataset.height = (manyInputs ? 170 : control ? 225 : 285) / rows - 45 * (rows - 1);
     figure.dataset.panels = specs.length;
-    if (control?.inputs.length > 4) figure.classList.add("many-inputs");
+    figure.classList.toggle("many-inputs", manyInputs);
   }
 
   // Whatever is still too tall or too wide shrinks.
