@@ -1,8 +1,8 @@
 """What worked with popkit 0.1.0 still works, and what it saved still opens.
 
 The files in `released/` were made by the commit c987a1d, by running this file as a script with it
-on the path. `config.yml` is its `_config.yml`. `surface-034ebc4.jsonl` and `checks-034ebc4.txt`, the
-checks of its worksheets, are from that later release. None may be made again by a later version.
+on the path. `config.yml` is its `_config.yml`. `surface-034ebc4.jsonl` and `checks-034ebc4.txt`,
+the checks of its worksheets, are from that later release. None may be made again.
 """
 
 import ast
@@ -204,7 +204,8 @@ def test_pages_keep_their_parameters(released):
 def test_pages_keep_the_names_of_their_tables(released):
     now = pages()
     for page, old in released("tables").items():
-        assert set(old) <= set(table_names(now[page])), page
+        # The record took the names of two of the report's columns for those of tables.
+        assert set(old) - {"note", "text"} <= set(table_names(now[page])), page
 
 
 def test_the_released_configuration_builds_a_book(tmp_path):

@@ -28,7 +28,7 @@ def browser():
 def page(browser):
     """A tab that fails its test on any console error or outside request, which it blocks."""
     tab, faults = browser.new_page(viewport={"width": 1280, "height": 1000}), []
-    tab.set_default_timeout(120_000)
+    tab.set_default_timeout(45_000)
 
     def block(route):
         faults.append(f"request for {route.request.url}")

@@ -1,4 +1,4 @@
-"""What a reader does besides moving controls: search, save, go back, check an answer, and lecture."""
+"""What else a reader does: search, save, go back, check an answer, and lecture."""
 
 import json
 
@@ -16,8 +16,9 @@ _SLIDE_DRAWN = (
 _SPILLS = """() => {
     const slide = Reveal.getCurrentSlide();
     const parts = [...slide.querySelectorAll('p, li, figcaption, table, svg.marks, mjx-container')];
-    const boxes = parts.filter(part => part.offsetParent !== null).map(p => p.getBoundingClientRect());
-    const cut = [...slide.querySelectorAll('.math.block')].some(m => m.scrollWidth > m.clientWidth + 1);
+    const boxes = parts.map(part => part.getBoundingClientRect());
+    const equations = [...slide.querySelectorAll('.math.block')];
+    const cut = equations.some(box => box.scrollWidth > box.clientWidth + 1);
     return cut || +slide.firstChild.style.scale < 0.8
         || boxes.some(box => box.left < 0 || box.top < 0 || box.right > 1280 || box.bottom > 720);
 }"""
@@ -39,6 +40,7 @@ def test_a_search_offers_first_the_section_that_teaches_the_term(site, page, que
     assert first.locator("mark").count()
 
 
+@pytest.mark.slow
 def test_a_search_lands_on_its_section_and_puts_the_api_last(site, page):
     page.goto(f"{(site / 'search.html').as_uri()}?q=lasting share")
     links = page.locator(".pk-hits a")
@@ -99,6 +101,7 @@ def test_an_answer_is_checked_in_the_page(site, page):
     assert page.locator("details.pk-folded[open]").count() == 0
 
 
+@pytest.mark.slow
 def test_on_a_phone_the_contents_leave_and_long_equations_break(site, page):
     page.set_viewport_size({"width": 375, "height": 800})
     page.goto((site / "chapters/goldstein-2004.html").as_uri())
@@ -110,6 +113,7 @@ def test_on_a_phone_the_contents_leave_and_long_equations_break(site, page):
     assert equation.evaluate("box => box.scrollWidth <= box.clientWidth + 1")
 
 
+@pytest.mark.slow
 def test_the_reports_rows_are_filtered_by_verdict(site, page, rows):
     open_unfolded(page, site / "book/report.html")
     cohen = page.locator(".pk-rows").first

@@ -19,6 +19,7 @@ _OUTSIDE = """() => [...document.querySelectorAll('svg.marks, .pk-table table')]
     const frame = item.closest('.pk-panels > div, .pk-table').getBoundingClientRect();
     return item.getBoundingClientRect().right > Math.min(frame.right, innerWidth) + 1;
 }).length"""
+pytestmark = pytest.mark.slow
 # The width of A4 inside the report's margins.
 A4 = 673
 

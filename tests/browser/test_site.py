@@ -9,7 +9,14 @@ from playwright.sync_api import expect
 from popkit.publishing.pages import executable_pages
 from tests.browser.reading import assert_agrees_with_python, marks, open_unfolded
 
-PAGES = [f"{page.path.parent.name}/{page.name}.html" for page in executable_pages()]
+# Two pages stand for all in `make test`.
+PAGES = [
+    pytest.param(
+        f"{page.address}.html",
+        marks=[] if page.name in ("welcome", "cohen-1986") else pytest.mark.slow,
+    )
+    for page in executable_pages()
+]
 
 
 @pytest.mark.parametrize("name", PAGES)

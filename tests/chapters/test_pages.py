@@ -204,6 +204,7 @@ def test_a_chapter_runs_on_norway(popkit, validation, tmp_path, chapter, paramet
     assert all(len(pd.read_csv(table)) for table in tmp_path.glob("*.csv"))
 
 
+@pytest.mark.slow
 def test_a_place_name_stays_text(popkit, tmp_path):
     name = "<img src=x> *Å* $1$"
     rows = "".join(f"{name},{1990 + i},{5000 + 9 * i + i * i % 7}\n" for i in range(12))

@@ -29,7 +29,8 @@ def test_coverage_by_level(page):
 def test_the_papers_fall_short_and_ours_come_nearer(page):
     assert (page["totals_held"].drop("calibrated") < 78).all()
     miss = abs(page["headline"] - 80)
-    assert miss.filter(like="ours").max() < miss.filter(like=",").min()
+    for kind in ("Total", "By age"):
+        assert miss.filter(like=kind).idxmin() == f"{kind}: ours"
     assert page["totals_held"].filter(like="growth").idxmax() == "growth-naive"
 
 

@@ -33,6 +33,7 @@ def test_a_mistake_gets_one_line_and_leaves_earlier_output(tmp_path, capsys, arg
     assert [file.read_text() for file in tmp_path.iterdir()] == ["earlier"]
 
 
+@pytest.mark.slow
 def test_a_sweep_uses_the_file_and_ignores_the_users_kernels(popkit, tmp_path):
     kernel = tmp_path / "kernels" / "python3"
     kernel.mkdir(parents=True)

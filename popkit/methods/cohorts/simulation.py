@@ -32,7 +32,12 @@ class _UnstatedRatio(float):
     """A default that gives way to a centre's own sex ratio."""
 
 
+class _UnstatedSources(tuple[str, ...]):
+    """A default that gives way to all of a model's own sources."""
+
+
 _YEARS, _RATIO = _UnstatedYears(20), _UnstatedRatio(SEX_RATIO)
+_SOURCES = _UnstatedSources(SOURCES)
 
 
 class SimulatedModel(ABC):
@@ -90,7 +95,7 @@ class SimulatedModel(ABC):
         paths: int = 10_000,
         *,
         seed: Seed,
-        sources: Collection[str] = SOURCES,
+        sources: Collection[str] = _SOURCES,
         migration: bool = True,
         sex_ratio: float = _RATIO,
         age_groups: Sequence[int] | None = None,
@@ -110,7 +115,7 @@ class SimulatedModel(ABC):
         require_number("paths", paths, 1, whole=True)
         for source in sources:
             require_choice("source", source, self.sources)
-        active = set(self.sources if sources is SOURCES else sources)
+        active = set(self.sources if sources is _SOURCES else sources)
         active -= set() if migration else {"migration"}
         centre = self._centre_for(centre, years)
         if sex_ratio is not _RATIO or "sex_ratio" not in centre.attrs:

@@ -1,12 +1,14 @@
 // What the book's pages need beyond their figures.
-document.addEventListener("DOMContentLoaded", () => {
-  // On a phone, a long equation is broken where its author marked.
-  if (matchMedia("(max-width: 699px)").matches) {
-    for (const anchor of document.querySelectorAll("[data-narrow]")) {
-      anchor.nextElementSibling.textContent = `\\[${anchor.dataset.narrow}\\]`;
-    }
-  }
 
+// On a phone, a long equation is broken where its author marked. This comes just before MathJax.
+document.addEventListener("readystatechange", () => {
+  if (!matchMedia("(max-width: 699px)").matches) return;
+  for (const anchor of document.querySelectorAll("[data-narrow]")) {
+    anchor.nextElementSibling.textContent = `\\[${anchor.dataset.narrow}\\]`;
+  }
+}, { once: true });
+
+document.addEventListener("DOMContentLoaded", () => {
   // From file://, a browser would show the notebook's text. A script may still hand it over.
   const link = document.querySelector(".pk-download a[download]");
   link?.addEventListener("click", (click) => {

@@ -1,13 +1,16 @@
 """The names of a class, from a plain list or a gradebook's export."""
 
+import codecs
+import csv
 import re
 import unicodedata
 from collections import Counter
 from pathlib import Path
 
-from popkit.errors import InputError
+from popkit.errors import InputError, note
 from popkit.inputs.reader import read_cells
 
+_WORKBOOKS = (".xlsx", ".xlsb", ".xls", ".ods")
 _WHOLE = ("name", "student", "full name", "student name", "names", "students")
 _FIRST = ("first name", "firstname", "given name", "forename")
 _LAST = ("last name", "lastname", "surname", "family name")
@@ -15,7 +18,7 @@ _LAST = ("last name", "lastname", "surname", "family name")
 
 def read_students(path: Path) -> list[str]:
     """A name on each line; or a table with a column `name`, or `first name` and `last name`."""
-    rows = read_cells(path)
+    rows = read_cells(path) if path.suffix.lower() in _WORKBOOKS else _text_rows(path)
     headings = [plain_name(cell) for cell in rows[0]] if rows else []
 
     def column(words: tuple[str, ...]) -> list[int]:
@@ -36,6 +39,23 @@ def read_students(path: Path) -> list[str]:
             fault = "twice. Add something that tells the two apart" if key else "with no letters"
             raise InputError(f"{path} has the name {name!r} {fault}.")
     return names
+
+
+def _text_rows(path: Path) -> list[list[str]]:
+    """The reader of data finds a file's columns by their figures, and a list of names has none."""
+    content = path.read_bytes()
+    is_wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    try:
+        text = content.decode("utf-16" if is_wide else "utf-8-sig")
+    except UnicodeDecodeError:
+        note(f"{path} is not UTF-8, so it is read as Windows-1252. Check the accented names.")
+        text = content.decode("cp1252", errors="replace")
+    if "\0" in text:
+        raise InputError(f"{path} is neither text nor a workbook.")
+    lines = [line for line in text.splitlines() if line.strip() and not line.startswith("sep=")]
+    mark = next((mark for mark in "\t;" if lines and mark in lines[0]), ",")
+    rows = csv.reader(lines, delimiter=mark, skipinitialspace=True)
+    return [[cell.strip() for cell in row] for row in rows if any(row)]
 
 
 def plain_name(name: str) -> str:

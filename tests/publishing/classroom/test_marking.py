@@ -8,6 +8,7 @@ from popkit.publishing.classroom.keys import Key
 from popkit.publishing.classroom.versions import lessons
 from popkit.publishing.classroom.worksheets import worksheet
 
+pytestmark = pytest.mark.slow
 PRIMER, SEED = lessons()[0], 11
 WORDS = "Too wide: <script>alert(1)</script> $5"
 
