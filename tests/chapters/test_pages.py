@@ -2,6 +2,7 @@ import ast
 import re
 import symtable
 from functools import cache
+from html import escape
 
 import pandas as pd
 import pytest
@@ -58,7 +59,9 @@ def test_a_page_uses_only_public_names(name):
 @pytest.mark.parametrize("name", sorted(PAGES.keys() - {"own-data"}))
 def test_a_page_runs_without_warnings(site, name):
     outputs = [out for cell in executed_page(PAGES[name]).cells for out in cell.get("outputs", [])]
-    assert [out.text for out in outputs if out.get("name") == "stderr"] == []
+    notes = "".join(out.text for out in outputs if out.get("name") == "stderr").splitlines()
+    # The last lesson reads a file, and the reader always says what it understood.
+    assert [note for note in notes if not note.startswith("Understood as")] == []
 
 
 @pytest.mark.parametrize("name", PAGES)
@@ -154,9 +157,7 @@ def test_a_lesson_cites_its_figures_by_their_numbers_and_has_further_reading(sit
     for (_, label), number in cited.items():
         caption = built.find(id=anchor(number)).select_one("figcaption, .pk-caption").text
         assert caption.startswith(f"{number}. ")
-        assert " ".join(re.findall(r"\w+", caption)[3:6]) in " ".join(
-            re.findall(r"\w+", outputs[label])
-        )
+        assert escape(caption.removeprefix(f"{number}. ")[:25]) in outputs[label]
     assert len(built.select("#further-reading a[href*='sources.html']")) >= 3
 
 
