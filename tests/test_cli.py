@@ -34,6 +34,7 @@ def capped(*arguments, cwd, threads=None):
 
 
 @linux_only
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "threads", "files"),
     [
@@ -62,6 +63,7 @@ def test_a_picture_under_the_cap_is_drawn_or_explained(tmp_path):
 
 
 @linux_only
+@pytest.mark.slow
 def test_a_page_is_rerun_under_the_cap(tmp_path):
     result = capped("run", "own-data", "--out", ".", cwd=tmp_path)
     assert result.returncode == 0, result.stderr

@@ -9,6 +9,7 @@ from popkit.views import controls, display, formulas
 from popkit.views.document import standalone_page
 from tests.browser.reading import assert_agrees_with_python, marks, move, open_unfolded
 
+pytestmark = pytest.mark.slow
 YEARS = pd.Index(range(1, 8), name="year")
 
 

@@ -126,7 +126,9 @@ def test_text_tables_and_charts_as_jupyterlab_shows_them(lab, page):
     for theme, is_light in {"Light": True, "Dark": False}.items():
         change = {"theme": f"JupyterLab {theme}"}
         page.evaluate("to => jupyterapp.commands.execute('apputils:change-theme', to)", change)
-        page.wait_for_selector(f"body[data-jp-theme-light='{str(is_light).lower()}']")
+        page.wait_for_selector(
+            f"body[data-jp-theme-light='{str(is_light).lower()}']", state="attached"
+        )
         paper = brightness(page.locator(".jp-Notebook"), "backgroundColor")
         assert abs(brightness(label, "fill") - paper) > 150
         shade = page.locator("td.pk-flagged").first

@@ -42,6 +42,7 @@ def test_every_control_changes_its_chart_and_agrees_with_python(site, page, run_
         assert_agrees_with_python(figure, control, anywhere)
 
 
+@pytest.mark.slow
 def test_a_slider_answers_the_keyboard(site, page):
     open_unfolded(page, site / "chapters/cohen-1986.html")
     figure = page.locator("figure:has(input[type=range])").first

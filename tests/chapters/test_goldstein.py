@@ -46,6 +46,7 @@ def test_passes_that_zero_would_give_are_weak():
     assert len(at_zero) == 16 and at_zero["weak"].notna().all()
 
 
+@pytest.mark.slow
 def test_verdicts_do_not_hang_on_the_seed(page):
     benchmark, ledger = page["benchmark"], pk.Ledger("goldstein-2004")
     runs = benchmark.project(*benchmark.indices(80, 10_000, seed=1))

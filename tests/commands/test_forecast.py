@@ -86,6 +86,7 @@ def around(out, file, *options):
     return main(["forecast", "--around", *map(str, [file, "--paths", 200, "--out", out, *options])])
 
 
+@pytest.mark.slow
 def test_around_the_bundled_projection(tmp_path, capsys):
     file = pk.data_folder() / "un-projection.csv"
     assert around(tmp_path, file, "--place", "Kenya") == 0

@@ -226,6 +226,7 @@ def un_folder(folder):
     return folder
 
 
+@pytest.mark.slow
 def test_the_uns_bulk_files_are_forecast_with_only_a_place(popkit, tmp_path):
     result = popkit("forecast", un_folder(tmp_path), "--place", "Kenya", "--out", tmp_path / "out")
     assert "mid-year" not in result.stderr

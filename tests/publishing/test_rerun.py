@@ -63,6 +63,7 @@ def test_a_sweep_uses_the_file_and_ignores_the_users_kernels(popkit, tmp_path):
         assert (folder / "cohen-1986.html").is_file() and (folder / "cohen-1986.ipynb").is_file()
 
 
+@pytest.mark.slow
 def test_stock_papermill_runs_the_download(site, tmp_path):
     result = tmp_path / "out.ipynb"
     download = site / "chapters" / "cohen-1986.ipynb"

@@ -146,6 +146,7 @@ def merge(labels):
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("batch", range(5))
 def test_a_table_comes_back_equal_or_is_refused(write, workbook, batch):
     refused = 0
@@ -164,6 +165,7 @@ def test_a_table_comes_back_equal_or_is_refused(write, workbook, batch):
     assert refused < 20
 
 
+@pytest.mark.slow
 def test_a_damaged_file_never_ends_in_a_traceback(write):
     """Cut, doubled and spliced pieces of every case."""
     files = sorted(Path(__file__).parent.glob("cases/*"))
