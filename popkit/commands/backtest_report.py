@@ -65,6 +65,11 @@ def _cautions(ranks: pd.DataFrame, stretches: pd.DataFrame) -> Iterator[str]:
             f"The intervals of {ranks.index[0]} held far less often here than they promise. Allow "
             "for more uncertainty than they show."
         )
+    elif ranks["held80"].iloc[0] > 90:
+        yield (
+            f"The intervals of {ranks.index[0]} held more often here than they promise. They may "
+            "be wider than this place needs, or these years may have been calm ones."
+        )
 
 
 def _comparison(
@@ -80,14 +85,15 @@ def _comparison(
         "by which the outcome fell outside. Lower is better."
     )
     formats = dict.fromkeys([*_HELD.values(), "from"], ".0f") | {"score": ",.2f"}
-    scores = {"weighed": "weighed score", "score": "score here", "elsewhere": "score elsewhere"}
+    scores = {"weighed": "weighted score", "score": "score here", "elsewhere": "score elsewhere"}
+    stretches, weight = own_weight(cases)
     shares = {"held80": "held here (%)", "held_elsewhere": "held elsewhere (%)"}
     yield table_html(
         ranks[[*scores, *shares]].rename(columns=scores | shares),
-        "Each score is a multiple of the best, and an honest method holds 80%. 'Here' is the "
+        "In each column the best score is set to 1. An honest method holds 80%. 'Here' is the "
         f"{counted(ranks['cases'].iloc[0], 'outcome')} that all these methods forecast, and "
-        f"'elsewhere' the tests of many places. Here has {own_weight(cases)[1]:.0%} of the weight: "
-        f"one part for each ten years that were tested, against {WEIGHT_OF_THE_RECORD} parts.",
+        f"'elsewhere' the tests of many places. Here counts {stretches}, once for each ten years "
+        f"tested, and elsewhere {WEIGHT_OF_THE_RECORD}, so here has {weight:.0%} of the weight.",
         dict.fromkeys(scores.values(), ",.2f") | dict.fromkeys(shares.values(), ".0f"),
     )
     meanings = _BY_AGE if by_age else METHODS
@@ -146,7 +152,8 @@ def _breakdown(shared: pd.DataFrame, ranks: pd.DataFrame, by_age: bool) -> Itera
     if not by_age:
         yield table_html(
             typical_errors(shared, "method").loc[ranks.index].rename(columns=years_ahead),
-            "The typical (median) error of each method's central forecast, in per cent.",
+            "The typical (median) error of each method's central forecast, in per cent. It counts "
+            "only the launches that all methods made, so it may differ from the first table.",
             ".1f",
         )
     if by_age:
@@ -161,7 +168,8 @@ def _breakdown(shared: pd.DataFrame, ranks: pd.DataFrame, by_age: bool) -> Itera
         )
     yield table_html(
         score_replay(shared).set_index(["method", "measure", "horizon"]).rename(columns=_HELD),
-        "Every score. Populations are scored in about per cent, and the rest in their own units.",
+        "Every score. For a population it is 100 times that of the logarithm, which is near a per "
+        "cent; the rest are in their own units.",
         dict.fromkeys(_HELD.values(), ".0f") | {"score": ",.3f"},
         folded=True,
     )

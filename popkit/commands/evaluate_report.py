@@ -88,10 +88,12 @@ def _answer(errors: pd.DataFrame) -> Iterator[str]:
             horizon = min(horizons, key=lambda ahead: abs(ahead - 10))
             at = rows[rows["duration"] == horizon]
             bias, places = at["percent"].mean(), at["place"].nunique()
+            by_place = at.groupby("place")["percent"].mean()
+            mixed = ", though some places erred the other way" * bool((by_place * bias < 0).any())
             yield paragraph(
                 f"At a horizon of {counted(horizon, 'year')}, the forecasts of {name} were "
                 f"typically wrong by {at['percent'].abs().mean():.1f}%. On average they were "
-                f"{abs(bias):.1f}% too {'high' if bias > 0 else 'low'}. That rests on "
+                f"{abs(bias):.1f}% too {'high' if bias > 0 else 'low'}{mixed}. That rests on "
                 f"{counted(len(at), 'error')}{f' in {places:,} places' * (places > 1)}."
             )
         groups = rows[rows["duration"].isin(horizons)].groupby(["line", "duration"])["percent"]
@@ -106,12 +108,24 @@ def _answer(errors: pd.DataFrame) -> Iterator[str]:
             f"{name.capitalize()}: the typical error (its mean size), and the bias (its mean, "
             "which is positive if the forecasts were too high).",
         )
+        yield from _left_out(rows, horizons)
     if errors["place"].nunique() > len(COLOURS):
         first = errors[errors["measure"] == measures[0]]
         first = first[first["duration"].isin(_some(first["duration"]))]
         sizes = first["percent"].abs().groupby([first["place"], first["duration"]]).mean().unstack()
         caption = f"The typical error in per cent, place by place, for up to {_MOST_ROWS} places."
         yield table_html(sizes.head(_MOST_ROWS).rename(columns=years_ahead), caption, ".1f", True)
+
+
+def _left_out(errors: pd.DataFrame, horizons: list[int]) -> Iterator[str]:
+    """A sentence for each line that has no error at the `horizons` of the table."""
+    for line, rows in errors.groupby("line"):
+        if not rows["duration"].isin(horizons).any():
+            ahead = " to ".join(f"{h:.0f}" for h in rows["duration"].agg(["min", "max"]).unique())
+            yield paragraph(
+                f"{line} has no error at those horizons. At {ahead} years ahead, its typical error "
+                f"was {rows['percent'].abs().mean():.1f}%."
+            )
 
 
 def _some(durations: pd.Series) -> list[int]:
@@ -184,8 +198,8 @@ def _intervals(growth: pd.DataFrame, bounds: pd.DataFrame) -> Iterator[str]:
         bounds[["lower", "upper"]]
         .assign(**{"held in the archive": held})
         .rename_axis("years ahead"),
-        "A 67% interval around a new forecast of the total, if that forecast is 100. An error at "
-        "the jump-off is left out.",
+        "A 67% interval around a new forecast of the total, in per cent of that forecast. An error "
+        "in its starting population is left out.",
         ".1f",
     )
 

@@ -1,7 +1,8 @@
 """`popkit forecast`: from a user's files to tables, sample paths and a report."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -48,12 +49,19 @@ def write_forecast(
         )
     )
     summary = summary_table(paths)
-    with saving_numbers(out, {"summary": summary, "by-age": by_age_table(paths, ranges)}) as folder:
-        save_forecast(paths, folder / "paths.nc")
+    with ThreadPoolExecutor(1) as pool:
+        # Sorting the report's percentiles takes as long as saving the paths, so both run at once.
+        drawn = pool.submit(list, forecast_report.sections(setup, paths, summary, ranges))
+        tables = {"summary": summary, "by-age": by_age_table(paths, ranges)}
+        with saving_numbers(out, tables) as folder:
+            save_forecast(paths, folder / "paths.nc")
     title = f"{paths.attrs['place']}, {setup.model.jump_off}–{int(paths['year'][-1])}"
-    return write_report(
-        out, title, forecast_report.sections(setup, paths, summary, ranges), sources
-    )
+    return write_report(out, title, _awaited(drawn), sources)
+
+
+def _awaited(sections: Future[list[str]]) -> Iterator[str]:
+    """A failure in drawing is raised only here, when the numbers are safe."""
+    yield from sections.result()
 
 
 def _check_size(paths: int, years: int) -> None:
@@ -72,7 +80,7 @@ def _simulate(setup: Setup, request: Request) -> xr.Dataset:
         workers=min(os.cpu_count() or 1, _MOST_WORKERS),
         centre=setup.centre,
     )
-    if "clipped" in paths:
+    if "clipped" in paths and (paths["clipped"].any() or paths["clipped_fertility"].any()):
         note(
             f"Flows were cut at zero by {paths['clipped'].sum() / request.paths:,.1f} people in "
             f"the average path, and {paths['clipped_fertility'].mean():,.1f} of its birth rates "

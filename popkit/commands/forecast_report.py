@@ -44,6 +44,7 @@ def sections(
 
     yield from answer(paths, observed, setup.model.jump_off, ranges)
     yield paragraph(records.in_brief(setup.method))
+    yield from map(paragraph, setup.basis)
     yield warning_box(setup.cautions)
     yield paragraph("Any ages", "h2")
     headline = headline_year(paths, setup.model.jump_off)
@@ -55,7 +56,8 @@ def sections(
         yield from assumed(setup.centre, setup.observed, setup.model.years)
     else:
         yield paragraph(
-            "The assumptions are those of the published projection, which is the centre."
+            "The centre is the published projection. Its files hold populations alone, so see its "
+            "makers' report for the fertility, mortality and migration that they assumed."
         )
     yield paragraph("How far to trust it", "h2")
     yield from _what_followed(fans, first)

@@ -65,6 +65,8 @@ class Setup(NamedTuple):
     beside: dict[str, xr.Dataset]
     #: Gives further sections of the report, from the paths.
     findings: Callable[[xr.Dataset], Iterable[str]] = lambda paths: ()
+    #: Sentences for the report's first page, on what the forecast rests on.
+    basis: Sequence[str] = ()
 
 
 def set_up(files: Sequence[Path], reading: Mapping[str, Any], request: Request) -> Setup:
@@ -143,7 +145,8 @@ def _around(files: Sequence[Path], reading: Mapping[str, Any], request: Request)
         return official_report.sections(model, centre, paths, request.seed)
 
     assert model.observed is not None
-    return Setup("official", model, centre, model.observed, model.cautions(ahead), beside, findings)
+    cautions, basis = model.cautions(ahead), [official_report.basis(model, request.around)]
+    return Setup("official", model, centre, model.observed, cautions, beside, findings, basis)
 
 
 def _named(data: xr.Dataset, files: Sequence[Path]) -> xr.Dataset:

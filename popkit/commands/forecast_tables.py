@@ -64,8 +64,8 @@ def answer(
         if row and (ages in more or (not more and ages in (AgeRange(0, 19), AgeRange(65)))):
             low, middle, high, change = figures(row, said)
             yield paragraph(
-                f"Those {ages.in_words} will number about {middle} ({change}), with an 80% chance "
-                f"of {low} to {high}."
+                f"In {years[said]} those {ages.in_words} will number about {middle} ({change}), "
+                f"with an 80% chance of {low} to {high}."
             )
 
     cells = {first: [f"{count:,.0f}" for count in today]}

@@ -49,6 +49,7 @@ def _recommended(case: Case, methods: list[str]) -> Iterator[str]:
         f"In {bounds.index[-1]} expect about {middle} people, a change of "
         f"{signed_per_cent(bounds['point'].iloc[-1] / today - 1)} from {launch}. The "
         f"{case.level:g}% interval runs from {low} to {high}."
+        + (" That is about two chances in three." if 65 < case.level < 70 else "")
     )
     why = ", which has the best record of those below" if methods[1:] else ""
     yield paragraph(
@@ -73,8 +74,9 @@ def _others(case: Case, methods: list[str]) -> Iterator[str]:
     yield paragraph("The other methods", "h2")
     yield paragraph(
         "They are in the order of their record, by the interval score, which adds an interval's "
-        "width to a penalty for every miss. A narrow fan is no merit: look at how often it held. "
-        f"An honest interval holds {case.level:g}% of outcomes. The charts share one scale."
+        "width to a penalty for every miss. A narrow fan is no merit if it seldom held, and a "
+        "very wide one may hold well and still say little. An honest interval holds "
+        f"{case.level:g}% of outcomes. The charts share one scale."
     )
     for method in methods:
         bounds = _bounds(case, method)
@@ -95,10 +97,11 @@ def _headline(case: Case, method: str) -> str:
 def _fared(case: Case, method: str) -> str:
     if method not in case.record.index:
         return "It needs a longer past than the tested countries had, so it has no record."
+    behind = case.record["score"][method] / case.record["score"].min()
     return (
         f"For the world's countries since 2000, its {case.level:g}% intervals held "
         f"{case.record['held'][method]:.0f}% of outcomes {case.horizon} years ahead."
-    )
+    ) + (f" Its score was {behind:.2f} times the best." if behind > 1 else "")
 
 
 def _bounds(case: Case, method: str) -> pd.DataFrame:

@@ -1,6 +1,7 @@
 """What only a forecast around a published projection has to report: its start, and its variants."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from pathlib import Path
 
 import pandas as pd
 import xarray as xr
@@ -22,6 +23,17 @@ _TITLES = {
     "old-age dependency": "65 and over, per person aged 20–64",
     "total dependency": "Both, per person aged 20–64",
 }
+
+
+def basis(model: OfficialModel, files: Sequence[Path]) -> str:
+    """Which projection is the centre, and whether its start is taken as known."""
+    said = f"The centre is the projection in {', '.join(file.resolve().name for file in files)}."
+    if not model.jump_off_error:
+        return f"{said} Its starting population is taken as exact."
+    return (
+        f"{said} Its starting population is taken to be uncertain, which widens the first years "
+        "most. If it comes from a register, run again with --jump-off-error 0."
+    )
 
 
 def sections(
@@ -46,8 +58,8 @@ def _variants(chances: pd.DataFrame, years: list[int]) -> Iterator[str]:
         if "old" in table.index:
             said += f", and the number aged 65 and over a {table[year]['old']:.0f}% chance"
         yield paragraph(
-            f"{said}. One pair of variants has no one probability. If they differ only in "
-            "fertility, they give no range at all for those who are already born."
+            f"{said}. The chance changes with the age group and the year. Variants that differ "
+            "only in fertility give no range at all for those who are already born."
         )
         yield table_html(
             table.rename(index=_TITLES).rename_axis("measure"),

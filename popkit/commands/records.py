@@ -25,10 +25,12 @@ def in_brief(method: str) -> str:
             f"Around the UN's past projections for {countries} countries, up to ten years ahead, "
             f"such {_held(_official_scores())}"
         )
-    inner, outer = _shares(_scores(method, _LATER_YEARS))
+    scores, (inner, outer) = _scores(method, _OTHER_PLACES), _shares(_scores(method, _LATER_YEARS))
+    farthest = scores[scores["measure"] == "total"].sort_values("horizon").iloc[-1]
     return (
-        f"The method is '{method}'. In past tests its {_held(_scores(method, _OTHER_PLACES))} "
-        f"From launches after 2000, they held {inner:.0f}% and {outer:.0f}%."
+        f"This is by the method '{method}'. In tests on past years its {_held(scores)} For "
+        f"forecasts made after 2000, they held {inner:.0f}% and {outer:.0f}%. For the total "
+        f"{farthest['horizon']} years ahead, the 80% intervals held {farthest['held80']:.0f}%."
     )
 
 
@@ -38,9 +40,9 @@ def in_full(method: str) -> Iterator[str]:
     if method == "official":
         yield paragraph(
             "Each country was tested with constants from the others. The outcomes are the UN's "
-            "estimates of 2024, which may be revised in their turn. So the record reaches ten "
-            "years for official projections, and twenty for popkit's own forecasts, whose errors "
-            "these are."
+            "estimates of 2024, which may be revised in their turn. The record reaches ten "
+            "years for official projections. Beyond that, the widths rest on popkit's own "
+            "forecasts, whose record reaches twenty."
         )
         yield held_by_horizon(_official_scores(), "measure")
         return

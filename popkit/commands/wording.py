@@ -31,13 +31,13 @@ MEASURES = {
 }
 #: What each method assumes.
 METHODS = {
-    "calibrated": "Recent growth goes on and slowly fades, with errors as large as all countries'.",
+    "calibrated": "Recent growth slowly fades, with errors like those made for other countries.",
     "heyde-cohen": "Growth keeps its long-run mean, with cautious bounds for the trend and chance.",
     "estimator-2": "Growth keeps its long-run mean, and strays from it independently each step.",
     "williams-goodman-max": "Growth keeps its long-run mean, with this series' own past errors.",
-    "williams-goodman-fixed": "Growth keeps its long-run mean, with errors of like past forecasts.",
-    "stoto-optimistic": "Growth keeps its long-run mean, and errs as developed countries' did.",
-    "stoto-pessimistic": "Growth keeps its long-run mean, and errs as developing ones' did.",
+    "williams-goodman-fixed": "Growth keeps its long-run mean, and errs as equally long fits did.",
+    "stoto-optimistic": "Growth keeps its long-run mean, with Stoto's lower figure for errors.",
+    "stoto-pessimistic": "Growth keeps its long-run mean, with Stoto's higher figure for errors.",
     "growth-ar1": "Growth returns step by step to its long-run mean.",
     "growth-random-walk": "Growth stays at its last value, and wanders from there.",
     "growth-arima": "Growth stays at a smoothed recent value, and wanders from there.",
@@ -88,7 +88,7 @@ def two_line_table(cells: pd.DataFrame, caption: str) -> str:
 
     def cell(text: object) -> str:
         first, *rest = map(escape, ("–" if pd.isna(text) else str(text)).split("\n"))
-        remarks = "".join(f"<small>{line}</small>" for line in rest)
+        remarks = "".join(f"<br><small>{line}</small>" for line in rest)
         return f'<td class="pk-number">{first}{remarks}</td>'
 
     head = f"<th>{escape(str(cells.index.name))}</th>"

@@ -55,11 +55,14 @@ def test_the_report_opens_with_the_errors_and_tests_its_own_intervals(tmp_path):
     assert main(["evaluate", *map(str, files), "--out", str(tmp_path)]) == 0
     text, errors = text_of(tmp_path / "report.html"), pd.read_csv(tmp_path / "errors.csv")
     ten = errors.query("duration == 10")["percent"]
-    said = numbers_in(
-        text, "typically wrong by #%. On average they were #% too low. That rests on #"
-    )
+    said = numbers_in(text, "typically wrong by #%. On average they were #% too low, though some")
+    said += numbers_in(text, "That rests on #")
     assert said == [round(ten.abs().mean(), 1), round(-ten.mean(), 1), len(ten)]
     assert "Sweden, exponential |" in text and "United States, LT |" in text
+    apart = errors.query("variant == 'PF'")
+    assert numbers_in(
+        text, "PF has no error at those horizons. At # to # years ahead, its typical error was #%"
+    ) == [*apart["duration"].agg(["min", "max"]), round(apart["percent"].abs().mean(), 1)]
     bounds = pd.read_csv(tmp_path / "intervals.csv", index_col="duration").loc[10]
     inside = (100 + ten).between(bounds["lower"], bounds["upper"]).sum()
     assert f"{bounds['upper']:.1f} | {inside} of {len(ten)} |" in text

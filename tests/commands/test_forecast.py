@@ -30,9 +30,11 @@ def test_the_default_is_the_calibrated_model_and_reports_its_record(tmp_path, ca
 
     scores = pk.recorded("panel/scores").query("method == 'calibrated' and test == 'other places'")
     held = scores["held80"] @ scores["cases"] / scores["cases"].sum()
+    farthest = scores.query("measure == 'total' and horizon == 20")["held80"].item()
     top = (tmp_path / "report.html").read_text("utf-8").partition("<figure")[0]
     for text in (html.unescape(top), capsys.readouterr().err):
-        assert "The method is 'calibrated'" in text and f"held {held:.0f}% of outcomes" in text
+        assert "the method 'calibrated'" in text and f"held {held:.0f}% of outcomes" in text
+        assert f"total 20 years ahead, the 80% intervals held {farthest:.0f}%" in text
         assert "only 10 years of history" in text and "a horizon of 21 years" in text
 
 

@@ -46,7 +46,11 @@ def test_the_page_leads_with_the_recommended_method_and_warns_of_a_revision(caps
     assert said == pytest.approx(bounds[["point", "lower", "upper"]].tolist(), abs=50_000)
     assert "−6.2% in 2022" in notes and "−6.2% in 2022" in lead
 
-    cases = pk.backtest(pk.world_totals().dropna(), range(2000, 2003), methods=["estimator-2"])
-    held = pk.score_cases(cases)["held"].sel(horizon=20, level=68.3).mean().item()
-    assert numbers_in(others, "estimator-2: held #% in tests") == [round(held)]
+    methods = ["estimator-2", "calibrated"]
+    cases = pk.backtest(pk.world_totals().dropna(), range(2000, 2003), methods=methods)
+    record = pk.score_cases(cases).sel(horizon=20, level=68.3).mean(["country", "launch"])
+    own = others[others.index("estimator-2: ") :]
+    assert numbers_in(own, "estimator-2: held #% in tests") == [round(record["held"][0].item())]
+    behind = (record["score"][0] / record["score"][1]).item()
+    assert numbers_in(own, "score was # times the best") == [round(behind, 2)]
     assert all(f"{method}: " in others for method in pk.TOTAL_METHODS[:-1])

@@ -80,7 +80,7 @@ document.addEventListener("DOMContentLoaded", () => {
     const [name, parts] = chosen();
     const rows = rowsOf(name, parts);
     showNumbers(name, rows);
-    from.style.opacity = to.style.opacity = own.selectedIndex ? 0.4 : 1;
+    for (const select of [from, to]) select.parentNode.classList.toggle("pk-unused", own.selectedIndex > 0);
     shown = structuredClone({ ...spec, width: panel.clientWidth, data: { values: rows } });
     shown.config.legend.columns = legendColumns(shown, shown.width);
     const options = { mode: "vega-lite", renderer: "svg", actions: false };
