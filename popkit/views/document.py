@@ -14,6 +14,13 @@ pre { overflow-x: auto; padding: 0.7rem; background: #8881; border-radius: 6px; 
 blockquote { margin: 1rem 0; padding: 0.1rem 1rem; border-left: 3px solid #e69f00; }
 li, .pk-table td { overflow-wrap: break-word; }
 .math.block { overflow-x: auto; }
+@media screen and (max-width: 500px) {
+  /* A wide table scrolls, and its rows keep their names. */
+  body .pk-table tr > :first-child:not(.pk-number) {
+    min-width: 0; position: sticky; left: 0; background: Canvas;
+  }
+  .pk-table small { white-space: normal; }
+}
 @page { margin: 16mm; }
 @media print { body { margin: 0; padding: 0; font-size: 10.5pt; } h2, h3 { break-after: avoid; } }
 """

@@ -52,6 +52,7 @@ def test_nothing_is_cropped_on_paper_and_the_page_fits_a_phone(page, tmp_path, c
 
 def test_the_reader_chooses_ages_and_a_sex(page, tmp_path):
     open_unfolded(page, report_of("forecast", tmp_path))
+    assert page.locator("td:has(small)").first.inner_text().count("\n") == 2
     paths, figure = pk.open_forecast(tmp_path / "paths.nc"), page.locator("figure.pk-ages")
 
     def assert_shows(*chosen):

@@ -109,7 +109,7 @@ class OfficialModel(SimulatedModel):
         if years > TESTED_YEARS:
             found.append(
                 f"The record reaches {TESTED_YEARS} years ahead for official projections, and "
-                f"{TESTED_OWN_YEARS} for popkit's own forecasts, whose errors these are. Intervals "
+                f"{TESTED_OWN_YEARS} for popkit's own forecasts, which lend their errors. Intervals "
                 f"after {self.jump_off + TESTED_OWN_YEARS} are untested."
             )
         if people < 100_000:
