@@ -109,8 +109,8 @@ class OfficialModel(SimulatedModel):
         if years > TESTED_YEARS:
             found.append(
                 f"The record reaches {TESTED_YEARS} years ahead for official projections, and "
-                f"{TESTED_OWN_YEARS} for popkit's own forecasts, which lend their errors. Intervals "
-                f"after {self.jump_off + TESTED_OWN_YEARS} are untested."
+                f"{TESTED_OWN_YEARS} for popkit's own forecasts, on which the later years rest. "
+                f"Intervals after {self.jump_off + TESTED_OWN_YEARS} are untested."
             )
         if people < 100_000:
             found.append(f"The tests were of countries, and this place has {people:,.0f} people.")
