@@ -37,7 +37,7 @@ def age_explorer(
     earlier = _thinned(
         counted["year"].sel(year=slice(years[0] - _YEARS_OF_HISTORY, None)).to_numpy()
     )
-    edges = range_percentiles(paths.sel(year=years), ranges, np.float32)
+    edges = range_percentiles(paths, ranges, years, np.float32)
     # Counts that are no forecast add up, so the page can sum their groups by itself.
     pieces = list(dict.fromkeys([*groups, *more]))
     lines = {"observed": counted.sel(year=earlier)}

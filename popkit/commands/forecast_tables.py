@@ -40,7 +40,7 @@ def answer(
     broad = [ages for ages in BROAD_RANGES if ages.fits(paths["age"].to_numpy())]
     ranges, years = list(dict.fromkeys([AgeRange(), *more, *broad])), shown_years(paths, jump_off)
     first, day = int(paths["year"][0]), paths.attrs.get("counted", "start")
-    edges = range_percentiles(paths.sel(year=years), ranges)[:, -1, :, 1:4]
+    edges = range_percentiles(paths, ranges, years)[:, -1, :, 1:4]
     today = [float(headcount(start, *ages).sel(year=first)) for ages in ranges]
     said = years.index(headline_year(paths, jump_off))
 

@@ -27,18 +27,21 @@ def by_age_table(paths: xr.Dataset, more: Iterable[AgeRange] = ()) -> pd.DataFra
     starts = paths["age"].to_numpy()
     broad = [ages for ages in BROAD_RANGES if ages.fits(starts)]
     ranges = list(dict.fromkeys([*five_year_groups(starts), *broad, *more]))
-    labels = [list(map(str, ranges)), SEXES_AND_TOTAL, paths["year"].to_numpy()]
+    years = paths["year"].to_numpy()
+    labels = [list(map(str, ranges)), SEXES_AND_TOTAL, years]
     rows = pd.MultiIndex.from_product(labels, names=["ages", "sex", "year"])
-    values = range_percentiles(paths, ranges).reshape(len(rows), -1)
+    values = range_percentiles(paths, ranges, years).reshape(len(rows), -1)
     return pd.DataFrame(values, rows, list(PERCENTILES)).reset_index()
 
 
-def range_percentiles(paths: xr.Dataset, ranges: Sequence[AgeRange], kind: type = float) -> Array:
+def range_percentiles(
+    paths: xr.Dataset, ranges: Sequence[AgeRange], years: Iterable[int], kind: type = float
+) -> Array:
     """By range, sex (with the total last), year and percentile. The `kind` float32 sorts sooner."""
     shares = [percentile / 100 for percentile in PERCENTILES.values()]
     by_year = [
         quantiles(range_sums(paths["population"].sel(year=year), ranges, kind), shares)
-        for year in paths["year"].to_numpy()
+        for year in years
     ]
     return np.transpose(by_year, (2, 3, 0, 1))
 
