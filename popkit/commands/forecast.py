@@ -49,10 +49,10 @@ def write_forecast(
         )
     )
     summary = summary_table(paths)
+    tables = {"summary": summary, "by-age": by_age_table(paths, ranges)}
     with ThreadPoolExecutor(1) as pool:
         # Sorting the report's percentiles takes as long as saving the paths, so both run at once.
         drawn = pool.submit(list, forecast_report.sections(setup, paths, summary, ranges))
-        tables = {"summary": summary, "by-age": by_age_table(paths, ranges)}
         with saving_numbers(out, tables) as folder:
             save_forecast(paths, folder / "paths.nc")
     title = f"{paths.attrs['place']}, {setup.model.jump_off}–{int(paths['year'][-1])}"

@@ -8,9 +8,11 @@ import pandas as pd
 from popkit.errors import InputError
 from popkit.inputs.reader import read_cells
 
+_REMARKS = re.compile("(note|remark|comment|source|reason)s?")
+
 
 def read_assumptions(path: Path) -> pd.DataFrame:
-    """The table under the heading `year`. Blank cells are NaN, and blank columns go."""
+    """The table under the heading `year`. Blank cells are NaN; blank columns and remarks go."""
     rows = read_cells(path)
     headed = ([re.sub(r"[\s-]+", "_", cell.lower()) for cell in row] for row in rows)
     top, headings = next(((i, row) for i, row in enumerate(headed) if "year" in row), (0, []))
@@ -24,7 +26,8 @@ def read_assumptions(path: Path) -> pd.DataFrame:
         where = f"{path}, in the row for {cells.get('year') or 'no year'}"
         if cells.pop("", "") or any(row[len(headings) :]):
             raise InputError(f"{where}: a cell has no heading. Is there a stray comma in a number?")
-        table.append({name: _number(cell, name, where) for name, cell in cells.items() if cell})
+        given = [name for name, cell in cells.items() if cell and not _REMARKS.fullmatch(name)]
+        table.append({name: _number(cells[name], name, where) for name in given})
     if not table:
         raise InputError(f"{path} has headings, but no row of assumptions.")
     return pd.DataFrame(table)

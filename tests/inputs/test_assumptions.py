@@ -11,6 +11,7 @@ CLEAN = pd.DataFrame({"year": [2030.0, 2040], "tfr": [1.625, None], "migration":
     "content",
     [
         b"year,tfr,e0_male,migration\n2030,1.625,,-12000\n2040,,,8000\n",
+        b"year,tfr,migration,Notes\n2030,1.625,-12000,as in the plan\n2040,,8000,\n",
         "\ufeffYear;TFR;Migration\r\n2030;1,625;−12 000\r\n2040;;8.000\r\n;;\r\n".encode(),
         'Our assumptions\n\nyear\ttfr\tmigration\n2030\t1.625\t"-12,000"\n2040\t\t8000'.encode(
             "utf-16"

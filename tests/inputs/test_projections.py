@@ -28,7 +28,7 @@ def test_the_bundled_projection_starts_from_its_last_estimate():
     table = pd.read_csv(BUNDLED)
     assert table["place"].nunique() == 187
     by_hand = table.query("place == 'Kenya' and date == '2030-07-01'").filter(like="population")
-    assert pk.headcount(KENYA).sel(year=2030) == by_hand.sum(axis=None)
+    assert pk.headcount(KENYA).sel(year=2030) == by_hand.to_numpy().sum()
 
 
 def test_variants_may_stand_in_a_column_in_headings_or_in_files(tmp_path):

@@ -1,7 +1,7 @@
 """The one simulation: a centre, errors around it, and blocks of paths through the projection."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from itertools import chain
 
 import numpy as np
@@ -178,17 +178,20 @@ def in_blocks(block: Callable[[slice], xr.Dataset], paths: int, workers: int = -
 
     rows = [slice(first, min(first + _BLOCK, paths)) for first in range(0, paths, _BLOCK)]
     if len(rows) == 1:
-        return _joined(map(block, rows), rows)
+        return _joined(block(rows[0]), [], rows)
     run = joblib.Parallel(min(workers, len(rows)), prefer="threads", return_as="generator")
     with threadpool_limits(1):
-        return _joined(run(map(joblib.delayed(block), rows)), rows)
+        # The first runs alone: pandas builds an index's look-up table on first use, and that is not
+        # safe between threads.
+        first = block(rows[0])
+        return _joined(first, run(map(joblib.delayed(block), rows[1:])), rows)
 
 
-def _joined(blocks: Iterator[xr.Dataset], rows: Sequence[slice]) -> xr.Dataset:
+def _joined(first: xr.Dataset, later: Iterable[xr.Dataset], rows: Sequence[slice]) -> xr.Dataset:
     """Like `xr.concat`, but each block is let go as it arrives, which halves the peak memory."""
-    first, paths = next(blocks), rows[-1].stop
+    paths = rows[-1].stop
     whole = {name: np.empty((paths, *part.shape[1:]), part.dtype) for name, part in first.items()}
-    for these, block in zip(rows, chain([first], blocks), strict=True):
+    for these, block in zip(rows, chain([first], later), strict=True):
         for name, values in whole.items():
             values[these] = block[name].to_numpy()
     variables = {name: (first[name].dims, values) for name, values in whole.items()}

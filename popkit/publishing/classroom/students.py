@@ -19,6 +19,9 @@ _LAST = ("last name", "lastname", "surname", "family name")
 def read_students(path: Path) -> list[str]:
     """A name on each line; or a table with a column `name`, or `first name` and `last name`."""
     rows = read_cells(path) if path.suffix.lower() in _WORKBOOKS else _text_rows(path)
+    known = {*_FIRST, *_LAST, *_WHOLE}
+    # Rows above the headings are a title.
+    rows = rows[next((i for i, row in enumerate(rows) if known & set(map(plain_name, row))), 0) :]
     headings = [plain_name(cell) for cell in rows[0]] if rows else []
 
     def column(words: tuple[str, ...]) -> list[int]:
@@ -52,8 +55,8 @@ def _text_rows(path: Path) -> list[list[str]]:
         text = content.decode("cp1252", errors="replace")
     if "\0" in text:
         raise InputError(f"{path} is neither text nor a workbook.")
-    lines = [line for line in text.splitlines() if line.strip() and not line.startswith("sep=")]
-    mark = next((mark for mark in "\t;" if lines and mark in lines[0]), ",")
+    lines = [f"{line}\n" for line in text.splitlines() if line.strip() and line[:4] != "sep="]
+    mark = next((mark for mark in "\t;" if lines and mark in lines[-1]), ",")
     rows = csv.reader(lines, delimiter=mark, skipinitialspace=True)
     return [[cell.strip() for cell in row] for row in rows if any(row)]
 

@@ -1,11 +1,14 @@
 """The engine: a labelled centre, errors around it, and one simulation."""
 
+import threading
+
 import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
 
 import popkit as pk
+from popkit.methods.cohorts.simulation import in_blocks
 
 DENMARK = pk.denmark()
 MODELS = {"ours": pk.CalibratedModel(DENMARK, 2003), "theirs": pk.PopulationModel(DENMARK, 2003)}
@@ -161,3 +164,16 @@ def test_an_impossible_assumption_is_named(table, message):
 def test_a_broken_centre_is_refused(change, message):
     with pytest.raises(pk.InputError, match=message):
         point(MODEL, change(MODEL.central(3)))
+
+
+def test_the_first_block_is_made_before_any_thread_shares_its_indexes():
+    threads = {}
+
+    def block(rows):
+        threads[rows.start] = threading.current_thread()
+        return xr.Dataset({"number": ("path", np.arange(rows.start, rows.stop))})
+
+    assert in_blocks(block, 1000, workers=2)["number"].to_numpy().tolist() == list(range(1000))
+    (start, first), *later = threads.items()
+    assert start == 0 and first is threading.current_thread()
+    assert later and all(thread is not first for _, thread in later)

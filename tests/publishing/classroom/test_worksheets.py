@@ -167,6 +167,7 @@ def test_each_kind_of_exercise_gets_its_room(tmp_path, capsys):
         ("Åsa One\nStudent Two\n", "utf-8"),
         ("Name\r\n Åsa  One \r\n\r\nStudent Two", "utf-8-sig"),
         ("ID;Surname;First name\n17;One;Åsa\n18;Two;Student\n", "cp1252"),
+        ('Demography, spring\n\nName;Group\n"Åsa\nOne";A\nStudent Two;B\n', "utf-8"),
         ('Student,Email\n"Åsa One",a@example.org\nStudent Two,b@example.org\n', "utf-16"),
     ],
 )
